@@ -1,0 +1,122 @@
+"""JSON files, read with exact numbers and written whole."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable
+from itertools import accumulate
+from typing import Any, Protocol, TypeVar
+
+from ..errors import InputError, at
+from ..instance import Instance
+from ..policies.kinds import Policy
+from ..rationals import Numeral, shown
+from ..validation import Json
+from .text import Path, name_of, read_text, write_text
+
+T = TypeVar("T")
+
+MAX_NESTING = 100
+
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_STRUCTURE = re.compile(_STRING.pattern + r"|[\[\]{}:]", re.DOTALL)
+
+
+class Document(Protocol):
+    """Anything with a file form."""
+
+    def to_json(self) -> Json: ...
+
+
+def load(path: Path) -> Instance:
+    """Returns the instance in a JSON file, or on standard input for "-".
+
+    >>> len(load("examples/kidney.json").elements)
+    9
+    """
+    return read_document(path, Instance.from_json)
+
+
+def load_policy(path: Path) -> Policy:
+    """Returns the policy in a JSON file, or on standard input for "-"."""
+    return read_document(path, Policy.from_json)
+
+
+def save(document: Document, path: Path) -> None:
+    """Guarantees that an instance, auction, policy or report is written whole, or the file is untouched."""
+    write_text(path, dumps(document.to_json()))
+
+
+def read_document(path: Path, build: Callable[[Any], T]) -> T:
+    """Returns `build` of a file's JSON, naming the file in any error."""
+    with at(name_of(path)):
+        return build(loads(read_text(path)))
+
+
+def loads(words: str) -> Any:
+    """Returns parsed JSON in which a decimal, or a very long integer, is a Numeral that keeps its digits."""
+    brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", words))
+    if max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0) > MAX_NESTING:
+        raise InputError(f"it is nested more than {MAX_NESTING} levels deep")
+
+    def unique(pairs: list[tuple[str, Any]]) -> Json:
+        result = dict(pairs)
+        if len(result) < len(pairs):
+            raise _repeated_key(words)
+        return result
+
+    try:
+        return json.loads(
+            words, object_pairs_hook=unique, parse_float=Numeral, parse_int=_integer, parse_constant=Numeral
+        )
+    except json.JSONDecodeError as error:
+        found = shown(words[error.pos : error.pos + 20].split("\n")[0]) if words[error.pos :] else "the end"
+        cause = f"this is not valid JSON: {error.msg.lower().removesuffix(' at')}, at {found}"
+        raise InputError(cause, _place(words, error.pos)) from None
+
+
+def dumps(data: object) -> str:
+    """Returns JSON for people and programs: what fits on a line stays on one."""
+    return _layout(data, "") + "\n"
+
+
+def _layout(data: object, indent: str) -> str:
+    if not isinstance(data, dict | list) or (indent and len(data) <= 30):
+        flat = json.dumps(data)
+        if len(indent) + len(flat) <= 100 or not isinstance(data, dict | list):
+            return flat
+    inside = indent + "  "
+    if isinstance(data, dict):
+        lines = (f"{inside}{json.dumps(key)}: {_layout(value, inside)}" for key, value in data.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if not any(isinstance(value, dict | list) for value in data):
+        return json.dumps(data)
+    return "[\n" + ",\n".join(inside + _layout(value, inside) for value in data) + f"\n{indent}]"
+
+
+def _integer(digits: str) -> int | Numeral:
+    return int(digits) if len(digits) < 600 else Numeral(digits)
+
+
+def _repeated_key(words: str) -> InputError:
+    """Returns the error for the first repeated key. The parser does not tell where it is."""
+    seen: list[set[str]] = []
+    previous = None
+    for token in _STRUCTURE.finditer(words):
+        if token[0] in "[{":
+            seen.append(set())
+        elif token[0] in "]}":
+            seen.pop()
+        elif token[0] == ":" and previous:
+            key = json.loads(previous[0])
+            if key in seen[-1]:
+                return InputError(f"the key {shown(key)} is repeated", _place(words, previous.start()))
+            seen[-1].add(key)
+        previous = token
+    raise AssertionError("the parser saw a repeated key")
+
+
+def _place(words: str, position: int) -> str:
+    line, column = words.count("\n", 0, position) + 1, position - words.rfind("\n", 0, position)
+    return f"line {line}, column {column}"

@@ -1,0 +1,119 @@
+"""The one place where bytes become text, and where text becomes a file."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import sys
+from contextlib import suppress
+from typing import TypeAlias
+
+from ..errors import InputError
+from ..rationals import printable
+
+Path: TypeAlias = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 256 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def name_of(path: Path) -> str:
+    """Returns how messages name the file."""
+    return "standard input" if os.fspath(path) == "-" else printable(os.fspath(path))
+
+
+def read_text(path: Path) -> str:
+    """Returns the text of a file, or of standard input for "-", with every line ended by "\\n".
+
+    Errors do not name the file: callers wrap all their reading in `at(name_of(path))`.
+    """
+    try:
+        if os.fspath(path) == "-":
+            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+        else:
+            with open(path, "rb") as file:
+                # In pieces, since one large read reserves its whole size at once.
+                data = b"".join(file.read(2**20) for _ in range(MAX_FILE_BYTES // 2**20 + 1) if file.peek(1))
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read it: {_why(error)}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    return decode(data)
+
+
+def decode(data: bytes) -> str:
+    """Returns the text of UTF-8, UTF-16, UTF-32 or Windows-1252 bytes, which may not be blank."""
+    for encoding in _encodings(data):
+        with suppress(UnicodeDecodeError):
+            words = data.decode(encoding)
+            break
+    else:
+        raise InputError("it is not text in UTF-8, UTF-16 or Windows-1252")
+    if "\0" in words:
+        raise InputError("it is a binary file, not text")
+    words = words.lstrip("\ufeff").removesuffix("\x1a")
+    if not words.strip():
+        raise InputError("the file is empty")
+    return words.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    # Without a mark, UTF-16 shows by the zero byte of each ASCII character.
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if even != odd:
+        return ["utf-16-be" if even > odd else "utf-16-le"]
+    return ["utf-8", "cp1252"]
+
+
+def require_writable(path: Path) -> None:
+    """Raises InputError at once for an output that could not be written after long work."""
+    folder = os.path.dirname(os.path.realpath(path))
+    if os.path.isdir(path):
+        raise InputError("cannot write it: it is a folder", name_of(path))
+    if os.fspath(path) != "-" and not os.path.exists(path) and not os.access(folder, os.W_OK):
+        raise InputError("cannot write it: its folder is missing or read-only", name_of(path))
+
+
+def write_text(path: Path, words: str) -> None:
+    """Writes a UTF-8 file whole or not at all, or standard output for "-"."""
+    if os.fspath(path) == "-":
+        sys.stdout.write(words)
+        return
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            # A pipe or a device cannot be replaced.
+            with open(path, "w", encoding="utf-8") as stream:
+                stream.write(words)
+        else:
+            _replace(os.path.realpath(path), words.encode())
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot write it: {_why(error)}", name_of(path)) from None
+
+
+def _replace(target: str, data: bytes) -> None:
+    draft = os.path.join(os.path.dirname(target), f".{os.urandom(8).hex()}.part")
+    try:
+        with open(draft, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            os.chmod(draft, os.stat(target).st_mode)
+        os.replace(draft, target)
+    finally:
+        with suppress(FileNotFoundError):
+            os.remove(draft)
+
+
+def _why(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or str(error)).lower()

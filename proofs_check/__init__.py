@@ -1,0 +1,1 @@
+"""Judges: the paper's definitions taken literally, and a checker for each of its statements."""
