@@ -1,0 +1,1 @@
+"""The optimal decision tree, and the best order."""

@@ -1,0 +1,50 @@
+"""`exact-probe evaluate`."""
+
+from __future__ import annotations
+
+import click
+
+from ..errors import LimitReached, at
+from ..files.documents import load, load_policy
+from ..files.text import name_of
+from ..policies.evaluation import evaluate
+from ..results import Unfinished
+from ..tables import evaluation_table, interval
+from ..validation import FORMAT
+from .frame import json_option, limit_options, print_json
+from .progress import Work
+
+
+@click.command("evaluate")
+@click.argument("file")
+@click.argument("policy")
+@json_option
+@limit_options
+def command(file: str, policy: str, as_json: bool, time_limit: float, memory_limit: float) -> int:
+    """Compute the exact value of a policy.
+
+    It prints the chance that POLICY probes and chooses each element of the instance FILE. Either
+    may be - for standard input.
+    """
+    work = Work(time_limit, memory_limit)
+    if file == policy == "-":
+        raise click.UsageError("only one of FILE and POLICY can be standard input")
+    instance, loaded = load(file), load_policy(policy)
+    try:
+        with work.limited(), at(name_of(policy)):
+            evaluation = evaluate(instance, loaded)
+    except LimitReached as reached:
+        if as_json:
+            print_json(
+                {"format": FORMAT, **Unfinished("limit", str(reached), reached.lower, reached.upper)._json()}
+            )
+        else:
+            click.echo(f"value: {interval(reached.lower, reached.upper)} ({reached}; the bounds are proven)")
+        return work.exit_code(limited=True)
+    if as_json:
+        print_json(evaluation.to_json())
+    else:
+        from .terminal import print_table
+
+        print_table(evaluation_table(evaluation), instance.name)
+    return 0

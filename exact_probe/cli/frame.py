@@ -1,0 +1,109 @@
+"""What both commands share: loading subcommands on demand, exit codes, and common options."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Callable, Collection, Mapping
+from importlib import import_module
+from typing import Any, NoReturn, TypeVar
+
+import click
+
+from ..errors import ExactProbeError, InputError, LimitReached, NotApplicable, at
+from ..files.documents import dumps
+from ..validation import one_of
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+CHECK_FAILED, BAD_INPUT, LIMIT, INTERRUPTED = 1, 2, 3, 130
+
+
+class Commands(click.Group):
+    """A group whose subcommands are the `command` of a module each, imported only when called."""
+
+    def __init__(self, *args: Any, modules: Mapping[str, str], **options: Any) -> None:
+        options.setdefault("context_settings", {"help_option_names": ["-h", "--help"]})
+        super().__init__(*args, **options)
+        self.modules = modules
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.modules)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(self.modules[cmd_name]).command if cmd_name in self.modules else None
+
+
+def run(command: click.Command, name: str) -> NoReturn:
+    """Runs a command, and turns each of our errors into one message and its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        code = command.main(prog_name=name, standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        code = BAD_INPUT
+    except (click.Abort, KeyboardInterrupt):
+        code = _fail(name, "interrupted", INTERRUPTED)
+    except (InputError, NotApplicable) as error:
+        code = _fail(name, error, BAD_INPUT)
+    except (LimitReached, MemoryError) as error:
+        code = _fail(name, str(error) or "the memory limit was reached", LIMIT)
+    except ExactProbeError as error:
+        code = _fail(name, error, CHECK_FAILED)
+    except OSError as error:
+        # Python flushes standard output again on its way out, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = 0 if isinstance(error, BrokenPipeError) else _fail(name, error, BAD_INPUT)
+    sys.exit(code or 0)
+
+
+def _fail(name: str, message: object, code: int) -> int:
+    click.echo(f"{name}: {message}", err=True)
+    return code
+
+
+def print_json(data: object) -> None:
+    """Writes JSON to standard output."""
+    sys.stdout.write(dumps(data))
+
+
+def names(option: str, listed: str, known: Collection[str]) -> list[str]:
+    """Returns the names in an option's comma-separated list, each of which must be known."""
+    with at(option):
+        return [one_of("name", name.strip(), known) for name in listed.split(",")]
+
+
+class Positive(click.types.FloatParamType):
+    """A finite amount above zero, such as a limit."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        amount: float = super().convert(value, param, ctx)
+        if not amount > 0:
+            self.fail(f"{value} is not a number above 0", param, ctx)
+        return amount
+
+
+def json_option(function: F) -> F:
+    """Adds --json, passed as `as_json`."""
+    return click.option("--json", "as_json", is_flag=True, help="Print JSON, with every fraction whole.")(
+        function
+    )
+
+
+def limit_options(function: F) -> F:
+    """Adds --time-limit and --memory-limit."""
+    for flag, default, unit, words in (
+        ("--memory-limit", 4096, "MB", "Megabytes for the whole process."),
+        ("--time-limit", 60, "S", "Seconds for the whole command."),
+    ):
+        option = click.option(
+            flag, type=Positive(), default=default, show_default=True, metavar=unit, help=words
+        )
+        function = option(function)
+    return function

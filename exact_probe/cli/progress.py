@@ -1,0 +1,68 @@
+"""Long work in a command: its limits, a line of progress on a terminal, and a graceful Ctrl-C."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from ..errors import LimitReached
+from ..limits import limit, watched
+from ..scheduling import running
+from .frame import INTERRUPTED, LIMIT
+
+if TYPE_CHECKING:
+    from rich.status import Status
+
+_QUIET_FOR = 0.5  # seconds before progress appears
+
+
+class Work:
+    """One command's clock. Make it first, so that reading the input counts against the time limit."""
+
+    def __init__(self, seconds: float | None = None, megabytes: float | None = None) -> None:
+        self.started = monotonic()
+        self.seconds = seconds
+        self.megabytes = megabytes
+        self.interrupted = False
+        self.label = ""
+        self._status: Status | None = None
+        self._cleanup = ExitStack()
+
+    @contextmanager
+    def limited(self) -> Iterator[None]:
+        """Runs the block under the limits. A first Ctrl-C acts as a limit; a second ends it at once."""
+        left = None if self.seconds is None else max(0.0, self.seconds - (monotonic() - self.started))
+        with self._cleanup, limit(left, megabytes=self.megabytes), watched(self._look):
+            if threading.current_thread() is threading.main_thread():
+                self._cleanup.callback(
+                    signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._interrupt)
+                )
+            self._cleanup.callback(setattr, self, "_status", None)
+            yield
+
+    def exit_code(self, limited: bool) -> int:
+        """Returns the exit code of a command that printed what it had."""
+        return (INTERRUPTED if self.interrupted else LIMIT) if limited else 0
+
+    def _interrupt(self, *_: object) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        self.interrupted = True
+
+    def _look(self) -> None:
+        if self.interrupted:
+            raise LimitReached("it was interrupted")
+        elapsed = monotonic() - self.started
+        if elapsed > _QUIET_FOR and sys.stderr.isatty():
+            from rich.console import Console
+            from rich.text import Text
+
+            if self._status is None:
+                self._status = self._cleanup.enter_context(Console(stderr=True).status(""))
+            of = "" if self.seconds is None else f" of {self.seconds:g}"
+            self._status.update(Text(f"{self.label or running.get() or 'working'}: {elapsed:.0f}{of} s"))

@@ -1,0 +1,96 @@
+"""`exact-probe solve`."""
+
+from __future__ import annotations
+
+import os
+
+import click
+
+from ..errors import InputError, LimitReached
+from ..files.documents import load, save
+from ..files.text import name_of, require_writable
+from ..relaxations import RELAXATIONS
+from ..results import Optimal, Report
+from ..schemes.rounding import SCHEMES, sampling_rate
+from ..solving import DEFAULT_QUANTITIES, QUANTITIES, solve
+from ..validation import field
+from .frame import json_option, limit_options, names, print_json
+from .progress import Work
+
+
+@click.command("solve")
+@click.argument("file")
+@click.option("--only", metavar="NAMES", help=f"A comma-separated list from {', '.join(QUANTITIES)}.")
+@click.option("--all", "everything", is_flag=True, help="Add nonadaptive, the best fixed order.")
+@json_option
+@limit_options
+@click.option("--b", metavar="B", help="Rounding's sampling rate, above 0 and at most 1.")
+@click.option("--relaxation", type=click.Choice(list(RELAXATIONS)), default="natural", show_default=True)
+@click.option(
+    "--scheme", type=click.Choice(SCHEMES), default="standard", help="mixture: the best mixture of orders."
+)
+@click.option("--policy", metavar="OUT", help="Write the optimal tree to this file.")
+def command(
+    file: str,
+    only: str | None,
+    everything: bool,
+    as_json: bool,
+    time_limit: float,
+    memory_limit: float,
+    b: str | None,
+    relaxation: str,
+    scheme: str,
+    policy: str | None,
+) -> int:
+    """Compute the optimum, the LP, greedy and rounding.
+
+    FILE is an instance, or - for standard input. At a limit, the exit code is 3 and what did not
+    finish has proven bounds.
+    """
+    work = Work(time_limit, memory_limit)
+    if only is not None and everything:
+        raise click.UsageError("--only and --all exclude each other")
+    asked = (
+        list(QUANTITIES if everything else DEFAULT_QUANTITIES)
+        if only is None
+        else names("--only", only, QUANTITIES)
+    )
+    rate = None if b is None else field("--b", sampling_rate, b)
+    if policy is not None:
+        _require_output(policy, file)
+    instance = load(file)
+    with work.limited():
+        needed = asked if policy is None else [*asked, "optimal"]
+        report = solve(instance, needed, time_limit=None, b=rate, relaxation=relaxation, scheme=scheme)
+    shown = Report({name: result for name, result in report.items() if name in asked})
+    if as_json:
+        print_json(shown.to_json())
+    else:
+        from ..tables import report_table
+        from .terminal import print_table
+
+        print_table(report_table(shown), instance.name)
+    if policy is not None:
+        _write_tree(report["optimal"], policy, work)
+    return work.exit_code(report.limited)
+
+
+def _require_output(path: str, file: str) -> None:
+    if path == "-":
+        raise InputError("standard output is for the results; name a file", "--policy")
+    require_writable(path)
+    if os.path.isfile(path) and os.path.isfile(file) and os.path.samefile(path, file):
+        raise InputError(f"{name_of(path)} is the instance itself, which would be lost", "--policy")
+
+
+def _write_tree(best: object, path: str, work: Work) -> None:
+    try:
+        if not isinstance(best, Optimal):
+            raise LimitReached("the optimum was not found")
+        with work.limited():
+            tree = best.policy
+        save(tree, path)
+    except LimitReached as reached:
+        if not work.interrupted:
+            raise LimitReached(f"{name_of(path)} was not written: {reached}") from None
+        raise click.Abort from None

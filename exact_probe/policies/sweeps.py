@@ -1,0 +1,73 @@
+"""The chance that each element is probed by an order, from a distribution over merged states.
+
+Each sweep adds into `probed` as it goes, so what is there when a limit stops it is a lower bound.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from flint import fmpq
+
+from ..instance import Instance
+from ..limits import check
+from ..rationals import ONE, ZERO, to_fmpq
+from ..states.bits import first, members
+from ..states.space import Space
+
+
+def sweep_order(
+    space: Space,
+    p: Sequence[fmpq],
+    sample: Sequence[fmpq],
+    probed: list[fmpq],
+    starts: Iterable[tuple[int, fmpq]] | None = None,
+) -> None:
+    """Adds the chances of an order that follows the space's numbering, from weighted starting states.
+
+    Separate parts of a state travel on their own: a part's mass is the chance that it ever arises.
+    """
+    waiting: list[dict[int, fmpq]] = [{} for _ in space.ids]
+
+    def arrive(state: int, mass: fmpq) -> None:
+        free, parts = space.split(state)
+        for e in members(free):
+            probed[e] += mass * sample[e]
+        for part in parts:
+            masses = waiting[first(part)]
+            masses[part] = masses[part] + mass if part in masses else mass
+
+    for state, mass in [(space.start, ONE)] if starts is None else starts:
+        arrive(state, mass)
+    for e, masses in enumerate(waiting):
+        shares = sample[e] * p[e], sample[e] * (1 - p[e]), 1 - sample[e]
+        while masses:
+            check()
+            state, mass = masses.popitem()
+            probed[e] += mass * sample[e]
+            for following, share in zip((*space.after(state, e), state ^ 1 << e), shares, strict=True):
+                if share:
+                    arrive(following, mass * share)
+
+
+def sweep_deadline_order(instance: Instance, order: Sequence[str], probed: dict[str, fmpq]) -> None:
+    """Adds the chances of Algorithm 5.1's real probes. A simulated probe takes room, but no time."""
+    space = Space(order, instance.inner, instance._outer_with_chain)
+    elements = [instance._by_id[e] for e in order]
+    last_deadline = max((element.deadline or 0 for element in elements), default=0)
+    masses: Mapping[tuple[int, int], fmpq] = {(space.reduce(space.start), 1): ONE}
+    for e, element in enumerate(elements):
+        p = to_fmpq(element.p)
+        following: dict[tuple[int, int], fmpq] = {}
+        for (state, time), mass in masses.items():
+            check()
+            outcomes = [(state, ONE)]
+            if state >> e & 1:
+                outcomes = list(zip(map(space.reduce, space.after(state, e)), (p, 1 - p), strict=True))
+                if element.deadline is None or time <= element.deadline:
+                    probed[element.id] += mass
+                    time = min(time, last_deadline) + 1
+            for after, share in outcomes:
+                if share and after:
+                    following[after, time] = following.get((after, time), ZERO) + mass * share
+        masses = following

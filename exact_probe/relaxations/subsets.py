@@ -1,0 +1,53 @@
+"""Separation of the rank inequalities of any system. It lists the subsets of the point's support."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from math import lcm
+
+from flint import fmpq
+
+from ..limits import check
+from ..states.bits import members
+from ..states.space import Space
+from ..system import System
+
+
+def separate_by_subsets(
+    system: System, point: Mapping[str, fmpq], among: Sequence[str]
+) -> list[tuple[list[str], int]]:
+    """Returns (set, rank) for some violated inequalities, each as wide within `among` as its rank allows."""
+    space = Space(list(point), outer=system)
+    cuts = []
+    # Rank adds over separate parts, so a violated set has a violated piece in one of them.
+    for part in space.split(space.start)[1]:
+        ids = [space.ids[e] for e in members(part & space.elements)]
+        for rank, subset in _heaviest_violations(system, ids, [point[e] for e in ids]).items():
+            cut = [ids[e] for e in members(subset)]
+            for e in among:
+                if e not in cut and system._rank([*cut, e]) == rank:
+                    cut.append(e)
+            cuts.append((cut, rank))
+    return cuts
+
+
+def _heaviest_violations(system: System, ids: Sequence[str], values: Sequence[fmpq]) -> dict[int, int]:
+    """Returns for each rank the heaviest subset of that rank, if it weighs more than that."""
+    unit = lcm(*(int(value.q) for value in values))
+    weights = [int(value * unit) for value in values]
+    ranks, loads = bytearray([0]), [0]
+    heaviest: dict[int, int] = {}
+    for last, weight in enumerate(weights):
+        for before in range(1 << last):
+            check()
+            subset = before | 1 << last
+            rank = ranks[before]
+            if rank == before.bit_count():
+                rank += system._allows(ids[e] for e in members(subset))
+            else:
+                rank += any(ranks[subset ^ 1 << e] > rank for e in members(before))
+            ranks.append(rank)
+            loads.append(loads[before] + weight)
+            if loads[subset] > max(rank * unit, loads[heaviest.get(rank, 0)]):
+                heaviest[rank] = subset
+    return heaviest

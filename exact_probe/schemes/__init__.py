@@ -1,0 +1,1 @@
+"""Contention resolution schemes, their measurement, and Algorithm 3.1."""

@@ -1,0 +1,108 @@
+"""Measuring the chance that an element is safe: exactly on small samples, by proven bounds on large ones."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Protocol
+
+from flint import fmpq
+
+from ..constraints import Constraint
+from ..limits import check
+from ..rationals import ONE
+from ..system import System
+from .exact import safe_tables
+from .rows import SampledRow, fit_chance
+from .spans import unspanned_chance
+
+EXACT_UP_TO = 10  # sampled elements
+
+
+class Gauge(Protocol):
+    """Follows an order from the back, as elements leave the set that can come before the others."""
+
+    def safe(self, e: str) -> fmpq:
+        """Returns the chance, or a lower bound on it, that `e` is safe after all the others still here."""
+
+    def remove(self, e: str) -> Iterable[Collection[str]]:
+        """Takes `e` out, and returns the groups of elements whose chance may have risen."""
+
+
+def gauge_for(system: System, chances: Mapping[str, fmpq]) -> Gauge:
+    """Returns the exact gauge if the sample is small, and otherwise one that multiplies bounds."""
+    return _Exact(system, chances) if len(chances) <= EXACT_UP_TO else Bounded(system, chances)
+
+
+def safe_chances(system: System, chances: Mapping[str, fmpq], order: Sequence[str]) -> dict[str, fmpq]:
+    """Returns each sampled element's chance to be safe in this order, or a proven lower bound on it."""
+    gauge = gauge_for(system, chances)
+    safe = {}
+    for e in reversed(order):
+        if e in chances:
+            safe[e] = gauge.safe(e)
+            gauge.remove(e)
+    return safe
+
+
+class _Exact:
+    def __init__(self, system: System, chances: Mapping[str, fmpq]) -> None:
+        self.table = safe_tables(system, chances)
+        self.position = {e: index for index, e in enumerate(chances)}
+        self.here = (1 << len(chances)) - 1
+
+    def safe(self, e: str) -> fmpq:
+        return self.table(self.position[e])[self.here ^ 1 << self.position[e]]
+
+    def remove(self, e: str) -> Iterable[Collection[str]]:
+        self.here ^= 1 << self.position.pop(e)
+        return [self.position]
+
+
+class _Unspanned:
+    def __init__(self, matroid: Constraint, chances: Mapping[str, fmpq]) -> None:
+        self.matroid = matroid
+        self.here = dict(chances)
+
+    def safe(self, e: str) -> fmpq:
+        return unspanned_chance(self.matroid, e, [f for f in self.here if f != e], self.here)
+
+    def remove(self, e: str) -> Iterable[Collection[str]]:
+        del self.here[e]
+        return [self.here]
+
+
+class Bounded:
+    """Safe in each constraint is safe in all, and by Harris's inequality those chances multiply."""
+
+    def __init__(self, system: Iterable[Constraint], chances: Mapping[str, fmpq]) -> None:
+        self.chances = chances
+        self.rows: dict[str, list[SampledRow]] = {e: [] for e in chances}
+        self.gauges: dict[str, list[Gauge]] = {e: [] for e in chances}
+        for constraint in system:
+            own = {e: chances[e] for e in constraint._mentioned(chances)}
+            rows = constraint._rows(list(chances))
+            if rows is None:
+                alone = System(tuple(own), (constraint,))
+                gauge = _Unspanned(constraint, own) if constraint.is_matroid else _Exact(alone, own)
+                for e in own:
+                    self.gauges[e].append(gauge)
+            for row in rows or ():
+                check()
+                sizes, capacity = row.in_integers(chances)
+                if sum(sizes.values()) > capacity:
+                    sampled = SampledRow(sizes, capacity, chances)
+                    for e in sizes:
+                        self.rows[e].append(sampled)
+
+    def safe(self, e: str) -> fmpq:
+        check()
+        chance = fit_chance(e, self.rows[e], self.chances) if self.rows[e] else ONE
+        for gauge in self.gauges[e]:
+            chance *= gauge.safe(e)
+        return chance
+
+    def remove(self, e: str) -> Iterable[Collection[str]]:
+        for row in self.rows[e]:
+            row.remove(e)
+        groups = [group for gauge in self.gauges[e] for group in gauge.remove(e)]
+        return [*groups, *(row.sizes for row in self.rows[e])]

@@ -1,0 +1,109 @@
+"""`solve`: several quantities of one instance under one limit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from .adaptive.optimum import optimal
+from .adaptive.orders import nonadaptive
+from .bounds import tightened, unblockable_order
+from .errors import at
+from .instance import Instance
+from .limits import limit, seconds_left
+from .policies.evaluation import evaluate
+from .policies.greedy import greedy_plan
+from .rationals import Number
+from .relaxations import RELAXATIONS, lp
+from .results import Greedy, GreedyPlan, Relaxation, Report, Rounding, RoundingPlan, Unfinished
+from .scheduling import share_time
+from .schemes.rounding import SCHEMES, require_no_deadlines, rounding_plan, sampling_rate, with_value
+from .validation import field, items, one_of, require_type
+
+QUANTITIES = ("optimal", "nonadaptive", "lp", "greedy", "rounding")
+DEFAULT_QUANTITIES = ("optimal", "lp", "greedy", "rounding")
+
+_QUICK_FIRST = ("lp", "greedy", "rounding", "optimal", "nonadaptive")
+_MAIN_SHARE = 0.93  # of the time; the rest is for bounds on what did not finish
+
+
+def solve(
+    instance: Instance,
+    only: Iterable[str] = DEFAULT_QUANTITIES,
+    *,
+    time_limit: float | None = 60,
+    b: Number | None = None,
+    relaxation: str = "natural",
+    scheme: str = "standard",
+) -> Report:
+    """Returns each quantity in `only`, or an Unfinished with proven bounds where a limit stopped it.
+
+    The names are "optimal", "nonadaptive", "lp", "greedy" and "rounding", and each result is that of
+    the function of the same name. They share `time_limit` seconds, and none starves the others.
+
+    >>> from exact_probe import load
+    >>> report = solve(load("examples/hiring.json"))
+    >>> report["optimal"].value, report["greedy"].value, report.limited
+    (Fraction(84, 25), Fraction(72, 25), False)
+    """
+    require_type("instance", instance, Instance)
+    with at("only"):
+        wanted = {
+            one_of("name", name, QUANTITIES) for name in items([only] if isinstance(only, str) else only)
+        }
+    work = _Work(
+        instance,
+        one_of("relaxation", relaxation, RELAXATIONS),
+        None if b is None else field("b", sampling_rate, b),
+        one_of("scheme", scheme, SCHEMES),
+    )
+    with limit(time_limit):
+        with limit(_MAIN_SHARE * seconds_left()):
+            results = share_time({name: work.tasks[name] for name in _QUICK_FIRST if name in wanted})
+        if Report(results).limited:
+            results = work.with_bounds(results)
+    return Report({name: results[name] for name in QUANTITIES if name in wanted})
+
+
+class _Work:
+    """The tasks of one call, and what they share: the LP, and plans that outlive a limit."""
+
+    def __init__(self, instance: Instance, relaxation: str, b: Fraction | None, scheme: str) -> None:
+        self.instance = instance
+        self.b = b
+        self.scheme = scheme
+        self.lp: Callable[[], Relaxation] = cache(lambda: lp(instance, relaxation))
+        self.plans: dict[str, GreedyPlan | RoundingPlan] = {}
+        self.tasks: dict[str, Callable[[], Any]] = {
+            "optimal": lambda: optimal(instance),
+            "nonadaptive": lambda: nonadaptive(instance),
+            "lp": self.lp,
+            "greedy": self._greedy,
+            "rounding": self._rounding,
+        }
+
+    def with_bounds(self, results: dict[str, Any]) -> dict[str, Any]:
+        """Returns the results with their plans, and with the best bounds that the time left can prove."""
+        aids = {"sure": lambda: unblockable_order(self.instance), "lp": self.lp, "greedy": self._greedy}
+        known = share_time({name: aid for name, aid in aids.items() if name == "lp" or name not in results})
+        sure = known.pop("sure")
+        known = results | known
+        for name, plan in self.plans.items():
+            if isinstance(known[name], Unfinished):
+                known[name] = replace(known[name], policy=plan.policy, plan=plan)
+        return tightened(self.instance, known, None if isinstance(sure, Unfinished) else sure)
+
+    def _greedy(self) -> Greedy:
+        plan = self.plans["greedy"] = greedy_plan(self.instance)
+        return Greedy(plan.policy, plan.guarantee, evaluate(self.instance, plan.policy).value)
+
+    def _rounding(self) -> Rounding:
+        require_no_deadlines(self.instance)
+        plan = self.plans.get("rounding")
+        if not isinstance(plan, RoundingPlan):
+            plan = rounding_plan(self.instance, b=self.b, y=self.lp().y, scheme=self.scheme)
+            self.plans["rounding"] = plan
+        return with_value(self.instance, plan)
