@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import TypeAlias
 
@@ -82,6 +83,13 @@ def require_writable(path: Path) -> None:
         raise InputError("cannot write it: it is a folder", name_of(path))
     if os.fspath(path) != "-" and not os.path.exists(path) and not os.access(folder, os.W_OK):
         raise InputError("cannot write it: its folder is missing or read-only", name_of(path))
+
+
+def require_distinct_output(option: str, path: Path, inputs: Iterable[Path]) -> None:
+    """Raises InputError for an output that would replace one of the command's own inputs."""
+    for source in inputs:
+        if os.path.isfile(path) and os.path.isfile(source) and os.path.samefile(path, source):
+            raise InputError(f"{name_of(path)} is also an input, which would be lost", option)
 
 
 def write_text(path: Path, words: str) -> None:

@@ -1,0 +1,76 @@
+"""`exact-probe draw`."""
+
+from __future__ import annotations
+
+import os
+import sys
+from contextlib import nullcontext
+
+import click
+
+from ..errors import LimitReached, at
+from ..files.documents import load, load_policy
+from ..files.text import name_of, require_distinct_output, require_writable, write_text
+from ..pictures import FORMATS, draw
+from .frame import limit_options
+from .progress import Work
+
+_BY_EXTENSION = {".dot": "dot", ".gv": "dot", ".mmd": "mermaid", ".mermaid": "mermaid", ".svg": "svg"}
+_NOT_OURS = (".png", ".pdf", ".jpg", ".jpeg", ".gif", ".eps", ".html", ".json")
+# For a stream whose encoding lacks the signs.
+_PLAIN = str.maketrans({"├": "|", "└": "`", "│": "|", "─": "-", "≈": "~", "…": "..."})
+
+
+@click.command("draw")
+@click.argument("file")
+@click.argument("policy", required=False)
+@click.option("--format", type=click.Choice(list(FORMATS)), help="By default it follows --out, or is text.")
+@click.option(
+    "--depth", type=click.IntRange(0), metavar="N", help="Steps to show; by default as many as stay readable."
+)
+@click.option("--out", metavar="FILE", default="-", help="Write to this file (.txt, .dot, .mmd or .svg).")
+@limit_options
+def command(
+    file: str,
+    policy: str | None,
+    format: str | None,
+    depth: int | None,
+    out: str,
+    time_limit: float,
+    memory_limit: float,
+) -> None:
+    """Draw a policy as a tree, with chances and values.
+
+    FILE is an instance. Without POLICY, its optimal policy is drawn. Either may be - for standard input.
+    """
+    work = Work(time_limit, memory_limit)
+    if file == policy == "-":
+        raise click.UsageError("only one of FILE and POLICY can be standard input")
+    format = format or _format_of(out)
+    require_writable(out)
+    require_distinct_output("--out", out, [file, policy or file])
+    instance, loaded = load(file), None if policy is None else load_policy(policy)
+    try:
+        with work.limited(), nullcontext() if policy is None else at(name_of(policy)):
+            picture = draw(instance, loaded, format=format, depth=depth)
+    except LimitReached as reached:
+        if work.interrupted:
+            raise click.Abort from None
+        raise LimitReached(f"nothing was drawn: {reached}") from None
+    if out == "-" and "utf" not in (sys.stdout.encoding or "utf-8").lower():
+        if format == "text":
+            picture = picture.translate(_PLAIN)
+        else:
+            # These formats are UTF-8, whatever the terminal's encoding is.
+            sys.stdout.buffer.write(picture.encode())
+            return
+    write_text(out, picture)
+
+
+def _format_of(out: str) -> str:
+    extension = os.path.splitext(out)[1].lower()
+    if extension in _NOT_OURS:
+        raise click.UsageError(
+            f"cannot draw a {extension} file; use .svg, .dot, .mmd or .txt, or give --format"
+        )
+    return _BY_EXTENSION.get(extension, "text")
