@@ -1,1 +1,17 @@
 """Ground truth for other people's code. The Hypothesis strategies are in `exact_probe.testing.strategies`."""
+
+from .assertions import assert_ratio
+from .prober import Prober
+from .randomness import ExactRandom
+from .replaying import replay
+from .runs import ForbiddenProbe, NotRepeatable, ReplayError
+
+__all__ = [
+    "ExactRandom",
+    "ForbiddenProbe",
+    "NotRepeatable",
+    "Prober",
+    "ReplayError",
+    "assert_ratio",
+    "replay",
+]

@@ -72,7 +72,7 @@ def instances(
     # Tight cases rest on ties, so some instances draw only from the first chance or two.
     palettes = [st.tuples(_fractions(_CHANCES, count), weights, dates) for count in (None, None, None, 1, 2)]
     return _members(palettes, sides, least, most).map(
-        lambda drawn: Instance([Element(e, *own) for e, own in drawn[0].items()], *drawn[1])
+        lambda drawn: Instance([Element(e, *own) for e, own in drawn[0].items()], drawn[1][0], drawn[1][1])
     )
 
 
@@ -99,7 +99,7 @@ def auctions(
         lambda odds: {value: Fraction(odds[value], sum(odds.values())) for value in sorted(odds)}
     )
     return _members([chances], sides, least, most).map(
-        lambda drawn: Auction([Buyer(name, own) for name, own in drawn[0].items()], *drawn[1])
+        lambda drawn: Auction([Buyer(name, own) for name, own in drawn[0].items()], drawn[1][0], drawn[1][1])
     )
 
 

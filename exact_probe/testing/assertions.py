@@ -1,0 +1,54 @@
+"""An assertion for pytest that an algorithm keeps its ratio."""
+
+from __future__ import annotations
+
+from ..errors import InputError
+from ..files.documents import dumps
+from ..instance import Instance
+from ..policies.kinds import Policy
+from ..rationals import Number, short
+from ..tables import both
+from ..validation import field, nonnegative, one_of, require_type
+from .replaying import Algorithm, replay
+
+
+def assert_ratio(
+    instance: Instance, algorithm: Algorithm | Policy, ratio: Number, *, of: str = "optimal"
+) -> None:
+    """Guarantees that the algorithm earns at least `ratio` times the value of "optimal" or "lp".
+
+    `algorithm` is a function for `replay`, or a policy. The AssertionError ends with the instance as a
+    file that `exact-probe solve` reads, and any other error has that file as a note.
+
+    >>> from exact_probe import load
+    >>> assert_ratio(load("examples/hiring.json"), lambda prober, rng: prober.probe("bo"), "3/4")
+    ... # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    AssertionError: the algorithm earns 12/5 ≈ 2.4, less than 3/4 of optimal = 84/25 ≈ 3.36; ...
+    """
+    from .. import evaluate, lp, optimal
+
+    __tracebackhide__ = True  # pytest then shows the caller's line
+    require_type("instance", instance, Instance)
+    share = field("ratio", nonnegative, ratio)
+    one_of("benchmark", of, ("optimal", "lp"))
+    try:
+        earned = (
+            evaluate(instance, algorithm) if isinstance(algorithm, Policy) else replay(instance, algorithm)
+        )
+    except Exception as error:
+        error.add_note(_as_file(instance))
+        raise
+    best = lp(instance).value if of == "lp" else optimal(instance).value
+    if earned.value < share * best:
+        shortfall = (
+            f"the algorithm earns {both(earned.value)}, less than {short(share)} of {of} = {both(best)}"
+        )
+        raise AssertionError(f"{shortfall}; its ratio is {both(earned.value / best)}\n{_as_file(instance)}")
+
+
+def _as_file(instance: Instance) -> str:
+    try:
+        return f"The instance:\n{dumps(instance.to_json())}"
+    except InputError as error:
+        return f"The instance, which is no file since {error}:\n{instance!r}"
