@@ -88,7 +88,7 @@ def _match(place: str, row: object) -> Match:
 
 def _fields(row: object) -> dict[str, Any]:
     if isinstance(row, Mapping):
-        fields = {_SPELLINGS.get(key, key): value for key, value in row.items()}
+        fields: dict[Any, Any] = {_SPELLINGS.get(key, key): value for key, value in row.items()}
         for long, short in _SPELLINGS.items():
             if long in row and sum(_SPELLINGS.get(key, key) == short for key in row) > 1:
                 raise InputError(f"{short} is given twice, once as {shown(long)}")

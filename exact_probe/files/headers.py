@@ -26,6 +26,21 @@ class Column(NamedTuple):
     chose: str | None = None
 
 
+def with_flags(columns: Mapping[str, Column], chosen: Mapping[str, str]) -> dict[str, Column]:
+    """Returns the columns, each with the flag named after its role and the heading chosen for it."""
+    return {
+        role: column._replace(flag=f"--{role.replace('_', '-')}", chose=chosen.get(role))
+        for role, column in columns.items()
+    }
+
+
+def column_name(value: object) -> str:
+    """Returns the heading that a user chose."""
+    if not isinstance(value, str):
+        raise InputError(f"{shown(value)} is not the name of a column")
+    return value
+
+
 def squeezed(words: str) -> str:
     """Returns the letters and digits of a name, in lower case."""
     return "".join(filter(str.isalnum, words.casefold()))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import TypeVar
 
@@ -88,6 +88,15 @@ class Table:
             sample = (row.cells[column] for row in self.rows[:20] if column < len(row.cells))
             if heading and column not in used and any(map(_NUMBER.fullmatch, sample)):
                 self.note(f"the column {shown(heading)} is not used")
+
+    def note_lookalikes(self, names: Iterable[str]) -> None:
+        """Warns of the first two names that differ only in case, spacing or punctuation."""
+        seen: dict[str, str] = {}
+        for name in names:
+            twin = seen.setdefault(squeezed(name.removesuffix(".0")) or name, name)
+            if twin != name:
+                self.note(f"{shown(twin)} and {shown(name)} are taken to be two different names")
+                return
 
     def _read(self, column: int, read: Callable[[str], T], cells: list[str]) -> list[T]:
         mark = self._mark or self._decimal_mark(cells)
