@@ -1,0 +1,107 @@
+"""`exact-probe auction`."""
+
+from __future__ import annotations
+
+import os
+
+import click
+
+from ..applications.auctions import Auction, load_auction
+from ..applications.reduction import probing_instance
+from ..applications.revenues import QUANTITIES, AuctionReport, solve_auction
+from ..applications.schedules import policy_of, rounding_table, tree_table
+from ..errors import InputError, at
+from ..files.documents import save
+from ..files.text import name_of, require_writable
+from ..policies.kinds import RoundingPolicy
+from ..results import Optimal, Report, Unfinished
+from ..tables import report_table
+from .frame import json_option, limit_options, names, print_json
+from .progress import Work
+
+
+@click.command("auction")
+@click.argument("file")
+@click.option("--only", metavar="NAMES", help=f"A comma-separated list from {', '.join(QUANTITIES)}.")
+@json_option
+@limit_options
+@click.option("--instance", metavar="OUT", help="Write the auction as a probing instance to this file.")
+@click.option("--policy", metavar="OUT", help="Write the best posted prices, a tree on that instance.")
+def command(
+    file: str,
+    only: str | None,
+    as_json: bool,
+    time_limit: float,
+    memory_limit: float,
+    instance: str | None,
+    policy: str | None,
+) -> int:
+    """Compute an auction's revenues and the prices to post.
+
+    FILE is an auction, or - for standard input. The figures are Myerson's optimal mechanism, the LP
+    bound, the best adaptive posted prices, and the paper's posted prices from rounding. At a limit, the
+    exit code is 3 and what did not finish has proven bounds.
+    """
+    work = Work(time_limit, memory_limit)
+    asked = list(QUANTITIES) if only is None else names("--only", only, QUANTITIES)
+    _require_outputs(file, {"--instance": instance, "--policy": policy})
+    auction = load_auction(file)
+    with work.limited():
+        if instance is not None:
+            with at("--instance"):
+                save(probing_instance(auction), instance)
+        report = solve_auction(auction, asked if policy is None else [*asked, "posted"], time_limit=None)
+    shown = AuctionReport({name: result for name, result in report.items() if name in asked})
+    if as_json:
+        print_json(shown.to_json())
+    else:
+        _print(auction, shown)
+    if policy is not None:
+        _write_tree(report["posted"], policy, work)
+    return work.exit_code(report.limited)
+
+
+def _require_outputs(file: str, outputs: dict[str, str | None]) -> None:
+    taken = {os.path.realpath(file): "the auction itself"}
+    for option, path in outputs.items():
+        if path == "-":
+            raise InputError("standard output is for the results; name a file", option)
+        if path is not None:
+            require_writable(path)
+            if other := taken.get(os.path.realpath(path)):
+                raise InputError(f"{name_of(path)} is {other}, which would be lost", option)
+            taken[os.path.realpath(path)] = f"also the file for {option}"
+
+
+def _write_tree(best: Optimal | Unfinished, path: str, work: Work) -> None:
+    """Writes the best tree, or at a limit the best one found."""
+    with work.limited():
+        tree = policy_of(best) or best.policy
+    if tree is None:
+        click.echo(f"exact-probe: {name_of(path)} was not written: no prices were found in time", err=True)
+    else:
+        save(tree, path)
+
+
+def _print(auction: Auction, report: Report) -> None:
+    from .terminal import print_table
+
+    best = "mechanism" if hasattr(report.get("mechanism"), "value") or "posted" not in report else "posted"
+    print_table(report_table(report, best, best), auction.name)
+    for name, result in report.items():
+        policy = policy_of(result)
+        if isinstance(policy, RoundingPolicy):
+            title = "rounding: the paper's posted prices"
+            table = rounding_table(policy, offers_constrained=bool(auction.offers))
+        elif policy:
+            found = "the best prices" if isinstance(result, Optimal) else "the best prices found in time"
+            title, table = f"{name}: {found}, from step 1", tree_table(policy)
+        else:
+            if isinstance(result, Optimal):
+                click.echo(f"\n{name}: the tree of prices is too large to show; --policy writes it.")
+            continue
+        click.echo()
+        if table.rows:
+            print_table(table, title)
+        else:
+            click.echo(f"{name}: no offer can earn anything.")
