@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
+from math import prod
 from typing import NamedTuple
 
 from flint import fmpq
@@ -24,6 +25,9 @@ from .ironing import Interval, profitable
 from .reduction import instance_at, offer_id
 from .residuals import Residuals, Residue, clamped
 
+_FEW_GROUPS = 12  # up to which asking a constraint about buyers, not offers, saves more than splitting does
+_SLOWER = 3  # how much longer a state of rows takes here than in the general search
+
 
 def posted_prices(auction: Auction) -> Optimal:
     """Returns the largest expected revenue of take-it-or-leave-it offers, and a tree that earns it.
@@ -37,7 +41,7 @@ def posted_prices(auction: Auction) -> Optimal:
     """
     require_type("auction", auction, Auction)
     seller = _Seller(auction, auction.buyers, in_order=False)
-    if seller.gains_by_counting():
+    if seller.beats_general_search():
         return seller.best()
     return optimal(instance_at(auction, lambda buyer: [each.price for each in profitable(buyer)]))
 
@@ -72,7 +76,7 @@ class _Offer(NamedTuple):
 
 
 class _Seller:
-    """A dynamic program that counts interchangeable buyers instead of naming them."""
+    """A dynamic program over buyers, which counts the interchangeable ones instead of naming them."""
 
     def __init__(self, auction: Auction, buyers: Sequence[Buyer], *, in_order: bool) -> None:
         self.in_order = in_order
@@ -89,9 +93,11 @@ class _Seller:
         self.settled = cache(self._settled)
         self.known: dict[_State, _Offer | None] = {}
 
-    def gains_by_counting(self) -> bool:
-        """Returns whether this beats the general search, which instead splits and merges matroids' states."""
-        return len(self.groups) < len(self.intervals) and not (self.feasible.rowless or self.offers.rowless)
+    def beats_general_search(self) -> bool:
+        """Returns whether to prefer this to a search that splits problems apart, but names every offer."""
+        if self.feasible.rowless or self.offers.rowless:
+            return len(self.groups) <= _FEW_GROUPS
+        return _SLOWER * prod(len(group) + 1 for group in self.groups) < 2 ** len(self.intervals)
 
     def best(self) -> Optimal:
         """Returns the best revenue with its tree."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import TypeAlias
 
 from ..constraints import Constraint
@@ -33,6 +34,9 @@ class Residuals:
                         self.columns[buyer].append((len(capacities), size))
                     capacities.append(capacity)
         self.start: Residue = tuple(capacities), frozenset()
+        self._mentions = [(each, each._mentioned(ids)) for each in system if each._rows(ids) is None]
+        self._first_alike: dict[tuple[frozenset[str], ...], frozenset[str]] = {}
+        self._joined = cache(self._join)
 
     def take(self, residue: Residue, buyer: str) -> Residue | None:
         """Returns the residue with the buyer taken too, or None if that is not allowed."""
@@ -41,11 +45,8 @@ class Residuals:
             rooms[row] -= size
             if rooms[row] < 0:
                 return None
-        if buyer in self.rowless:
-            taken |= {buyer}
-            if not all(constraint._allows(taken) for constraint in self.rowless[buyer]):
-                return None
-        return tuple(rooms), taken
+        joined = self._joined(taken, buyer) if buyer in self.rowless else taken
+        return None if joined is None else (tuple(rooms), joined)
 
     def loads(self, counts: Iterable[tuple[str, int]]) -> list[int]:
         """Returns the load on each row of each buyer, counted so many times."""
@@ -54,6 +55,23 @@ class Residuals:
             for row, size in self.columns[buyer]:
                 loads[row] += count * size
         return loads
+
+    def _join(self, taken: frozenset[str], buyer: str) -> frozenset[str] | None:
+        """Returns a set that allows the same buyers as `taken` with this one, or None if they do not fit."""
+        more = taken | {buyer}
+        # A set stands in for others, so it may hold a buyer who is not taken, but is spanned.
+        if buyer in taken or not all(constraint._allows(more) for constraint in self.rowless[buyer]):
+            return None
+        return self._first_alike.setdefault(tuple(_effect(*each, more) for each in self._mentions), more)
+
+
+def _effect(constraint: Constraint, mentioned: Sequence[str], taken: frozenset[str]) -> frozenset[str]:
+    """Returns all that matters of `taken` to the constraint: in a matroid, only its span."""
+    own = taken.intersection(mentioned)
+    if not constraint.is_matroid:
+        return own
+    circuits = constraint._circuits(sorted(mentioned, key=lambda buyer: buyer not in own))
+    return own.union(buyer for buyer, rest in circuits.items() if own.issuperset(rest))
 
 
 def clamped(residue: Residue, loads: Sequence[int]) -> Residue:

@@ -46,10 +46,10 @@ def command(
     asked = list(QUANTITIES) if only is None else names("--only", only, QUANTITIES)
     _require_outputs(file, {"--instance": instance, "--policy": policy})
     auction = load_auction(file)
+    if instance is not None:
+        with at("--instance"):
+            save(probing_instance(auction), instance)
     with work.limited():
-        if instance is not None:
-            with at("--instance"):
-                save(probing_instance(auction), instance)
         report = solve_auction(auction, asked if policy is None else [*asked, "posted"], time_limit=None)
     shown = AuctionReport({name: result for name, result in report.items() if name in asked})
     if as_json:
