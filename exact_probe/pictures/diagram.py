@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from ..rationals import printable
+from ..rationals import decimal, printable, short
 
 _LONGEST_ID = 200
 
@@ -47,3 +48,9 @@ class Diagram(NamedTuple):
 def name(e: str) -> str:
     """Returns an id or a title as a picture shows it."""
     return printable(e if len(e) <= _LONGEST_ID else f"{e[: _LONGEST_ID - 20]}…{e[-19:]}")
+
+
+def amount(value: Fraction | int) -> str:
+    """Returns a chance or a weight as a fraction, or, marked by ≈, as a decimal if that is too long."""
+    fraction = short(value)
+    return f"≈{decimal(value)}" if "…" in fraction else fraction

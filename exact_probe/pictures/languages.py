@@ -11,7 +11,9 @@ from .svg import COLOURS, INK
 # Graphviz reads entities and backslashes inside any label.
 _DOT = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
 # Mermaid reads HTML, Markdown, icons and formulas inside any label, so only harmless signs stay as they are.
-_MERMAID = re.compile(r"[^\w /,()+≈….-]|_|(?<!\d)\.|\.(?!\d)|(?<= ) |^[-+ ]|(?<=\d)\)(?= )")
+_MERMAID = re.compile(r"[^\w /,()+≈….-]|_|\.(?=[^\d ])|(?<=\d)[.)](?= )|^[-+ ]")
+# Some of these it reads even in coded signs, unless an invisible word joiner stands between them.
+_STILL_READ = re.compile(r"(?<=\\)(?=n)|(?<=\$)(?=\$)|(?<=:)(?=fa-)")
 
 
 def as_dot(diagram: Diagram) -> str:
@@ -47,7 +49,7 @@ def as_mermaid(diagram: Diagram) -> str:
             arrow = "-.->" if branch.outcome == "inactive" else "-->"
             lines.append(f"  n{index} {arrow}|{_coded([branch.label])}| {target}")
     if diagram.title or diagram.notes:
-        lines.append(f"  notes[{_coded([diagram.title, *diagram.notes])}]:::plain")
+        lines.append(f"  notes[{_coded([diagram.title, *diagram.notes])}]:::plain ~~~ n0")
     for kind, colour in COLOURS.items():
         dashes = ",stroke-dasharray:4" if kind == "cut" else ""
         lines.append(f"  classDef {kind} fill:{colour},stroke:{INK},color:black{dashes}")
@@ -59,5 +61,6 @@ def _quoted(lines: list[str]) -> str:
 
 
 def _coded(lines: list[str]) -> str:
-    coded = (_MERMAID.sub(lambda sign: f"#{ord(sign[0])};", line) for line in lines if line)
+    parted = (_STILL_READ.sub("\u2060", line) for line in lines if line)
+    coded = (_MERMAID.sub(lambda sign: f"#{ord(sign[0])};", line) for line in parted)
     return '"' + "<br>".join(coded) + '"'

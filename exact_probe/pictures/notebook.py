@@ -8,7 +8,7 @@ from html import escape
 from itertools import islice
 
 from ..display import MOST_SHOWN, Displayed, shown_fields
-from ..policies.kinds import RoundingPolicy, TreePolicy
+from ..policies.kinds import DeadlineOrderPolicy, OrderPolicy, RoundingPolicy, TreePolicy
 from ..rationals import printable, short
 from ..results import Evaluation, Report
 from ..tables import TextTable, both, evaluation_table, report_table
@@ -34,11 +34,15 @@ def page(value: Displayed) -> str | None:
     if isinstance(value, TreePolicy | RoundingPolicy):
         return None
     if isinstance(value, Report):
-        table = report_table(value)
+        # An auction's figures are shares of its best known revenue.
+        best = next((name for name in ("mechanism", "posted") if hasattr(value.get(name), "value")), None)
+        table = report_table(value, best, best) if best else report_table(value)
+        table.notes[:] = [note.replace("--json prints", ".to_json() has") for note in table.notes]
     elif isinstance(value, Evaluation):
         table = evaluation_table(value)
     else:
         rows = [[name, _words(entry)] for name, entry in shown_fields(value).items()]
+        rows.sort(key=lambda row: (row[0] != "value", row[0] == "policy"))
         table = TextTable([type(value).__name__, ""], rows, [])
     return _html(table)
 
@@ -60,6 +64,10 @@ def _html(table: TextTable) -> str:
 def _words(value: object) -> str:
     if isinstance(value, Fraction):
         return both(value)
+    if isinstance(value, TreePolicy | RoundingPolicy):
+        return f"a {type(value).__name__}; display .policy to see it"
+    if isinstance(value, OrderPolicy | DeadlineOrderPolicy):
+        return f"{type(value).__name__}: {_words(value.order)}"
     if isinstance(value, Mapping):
         members = (f"{key}: {short(v) if isinstance(v, Fraction) else _words(v)}" for key, v in value.items())
     elif type(value) is tuple:

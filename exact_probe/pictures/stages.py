@@ -5,18 +5,17 @@ from __future__ import annotations
 from fractions import Fraction
 
 from ..policies.kinds import Mixture, RoundingPolicy
-from ..rationals import short
 from ..tables import both
-from .diagram import Box, Branch, Diagram, name
+from .diagram import Box, Branch, Diagram, amount, name
 
-_READABLE = 12  # members of a list, when no depth is given
+_READABLE = 12, 4  # ids in a list and orders in a mixture, when no depth is given
 _LINE = 40  # characters
 
 
 def stages(policy: RoundingPolicy, value: Fraction | None, depth: int | None) -> Diagram:
     """Returns the diagram of the sample and the two mixtures. Each list shows `depth` members."""
-    most = _READABLE if depth is None else depth
-    sample = [f"{name(e)} {short(chance)}" for e, chance in policy.sample.items() if chance]
+    most, most_orders = _READABLE if depth is None else (depth, depth)
+    sample = [f"{name(e)} {amount(chance)}" for e, chance in policy.sample.items() if chance]
     worth = [] if value is None else [f"value {both(value)}"]
     boxes = [Box("chance", 0, ["sample each with its chance", *_listed(sample, most), *worth], [])]
 
@@ -29,13 +28,13 @@ def stages(policy: RoundingPolicy, value: Fraction | None, depth: int | None) ->
     def add_orders(heading: str, mixture: Mixture) -> None:
         origin = boxes[-1]
         likely = sorted((entry for entry in mixture if entry[0]), key=lambda entry: -entry[0])
-        for share, order in likely[:most]:
+        for share, order in likely[:most_orders]:
             ids = [name(e) for e in order if policy.sample.get(e)]
-            origin.branches.append(Branch("chance", short(share), len(boxes)))
+            origin.branches.append(Branch("chance", amount(share), len(boxes)))
             boxes.append(Box("probe", origin.level + 1, [heading, *_listed(ids, most)], []))
-        if rest := likely[most:]:
-            origin.branches.append(Branch("chance", short(sum(share for share, _ in rest)), len(boxes)))
-            boxes.append(Box("cut", origin.level + 1, [f"… {len(rest):,} more"], []))
+        if rest := likely[most_orders:]:
+            origin.branches.append(Branch("chance", amount(sum(share for share, _ in rest)), len(boxes)))
+            boxes.append(Box("cut", origin.level + 1, [f"… {len(rest):,} more of the orders"], []))
 
     if policy.drop_overflow:
         add(1, "drop those that overflow a packing row")
@@ -44,7 +43,7 @@ def stages(policy: RoundingPolicy, value: Fraction | None, depth: int | None) ->
     add_orders("probe what fits inner, in order", policy.inner)
     notes = ["Rounding makes all its random choices before the first probe, so these are its stages."]
     if len(sample) > most or any(box.kind == "cut" for box in boxes):
-        notes.append(f"Cut at depth {most}: each list shows only that many members.")
+        notes.append("Lists are cut where … stands; a larger depth shows more.")
     return Diagram(boxes, notes)
 
 

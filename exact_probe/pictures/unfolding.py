@@ -10,9 +10,9 @@ from flint import fmpq
 
 from ..limits import check
 from ..policies.kinds import TreePolicy
-from ..rationals import ONE, ZERO, short, to_fmpq, to_fraction, total
+from ..rationals import ONE, ZERO, to_fmpq, to_fraction, total
 from ..tables import both
-from .diagram import Box, Branch, Diagram, name
+from .diagram import Box, Branch, Diagram, amount, name
 from .moves import Game, Move
 
 _READABLE = 60  # boxes, when no depth is given
@@ -113,7 +113,7 @@ def _values(game: Game, drawn: Collection[Hashable]) -> dict[Hashable, fmpq]:
 
 
 def _odds(move: Move) -> str:
-    return f"{short(move.chance)} (+{short(move.gain)})" if move.gain else short(move.chance)
+    return f"{amount(move.chance)} (+{amount(move.gain)})" if move.gain else amount(move.chance)
 
 
 def _cut_note(boxes: list[Box], depth: int) -> list[str]:
