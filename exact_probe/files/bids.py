@@ -110,7 +110,8 @@ def _highest_bids(table: Table, identity: Sequence[int]) -> dict[str, Counter[Fr
     table.note("left out, since the group is missing", no_group)
     table.note("a mark for a missing value, such as NA, is taken to be a group's name", odd_group)
     table.note("the bidder is missing, so each row counts as a bidder of its own", no_bidder)
-    table.note_lookalikes(highest)
+    for names in (list(highest), *map(table.texts, identity)):
+        table.note_lookalikes(dict.fromkeys(names))
     return {group: Counter(best.values()) for group, best in highest.items()}
 
 

@@ -94,7 +94,7 @@ def _matches(table: Table) -> list[Match]:
     found = table.found
     us, vs = table.labels(found["u"]), table.labels(found["v"])
     chances = table.numbers(found["p"], chance)
-    weights = table.optional_numbers(found.get("w"), nonnegative)
+    weights = table.optional_numbers(found.get("w"), nonnegative, gaps=[""])
     deadlines = table.optional_numbers(found.get("deadline"), deadline)
     distances = table.optional_numbers(found.get("distance"), nonnegative)
     if "w" in found:

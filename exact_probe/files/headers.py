@@ -57,7 +57,7 @@ def bare(heading: str) -> str:
 
 def in_percent(heading: str) -> bool:
     """Returns whether the heading ends with the unit %. PrefLib's "%Pra" does not: it holds fractions."""
-    return bool(_PERCENT.search(heading.casefold()))
+    return bool(_PERCENT.search(heading[-40:].casefold()))
 
 
 def find_header(lines: Sequence[str], wanted: Mapping[str, Column]) -> tuple[Record, str]:
@@ -69,7 +69,7 @@ def find_header(lines: Sequence[str], wanted: Mapping[str, Column]) -> tuple[Rec
         found = sum(bool(_matches(cells, column)) for column in required)
         # A title may hold a column's name, as one of its words or as its only cell.
         plausible = delimiter != " " or found == len(required)
-        return found * plausible, delimiter != " ", len(cells) > 1, -line, len(cells)
+        return found * plausible, delimiter != " ", len(cells) > 1, -line, len(cells), -len("".join(cells))
 
     best = max(_candidates(lines[:MAX_TITLE_LINES]), key=merit, default=None)
     if best is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..errors import InputError
 from ..rationals import shown
@@ -15,6 +15,18 @@ _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _CODE = re.compile(r"(?:US|CA?|AU?|NZ|HK|R)\$|USD|EUR|GBP|CHF|JPY|INR|CAD|AUD|CNY")
 _CURRENCY = re.compile(_CODE.pattern + "|[$€£¥₹]")
 _SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
+
+
+def column_mark(cells: Sequence[str]) -> str | None:
+    """Returns the decimal mark, if the column shows how it uses each mark that is in doubt.
+
+    >>> column_mark(["0,5", "1,125"]), column_mark(["1,240.50", "1,300"]), column_mark(["2.5", "1,300"])
+    (',', '.', None)
+    """
+    proven = proven_marks(cells)
+    in_doubt = {mark for mark in map(doubtful_mark, cells) if mark}
+    shown_in_use = {mark for cell in cells if not doubtful_mark(cell) for mark in MARKS if mark in cell}
+    return proven.pop() if len(proven) == 1 and in_doubt <= shown_in_use else None
 
 
 def proven_marks(cells: Iterable[str]) -> set[str]:
@@ -54,7 +66,7 @@ def spelled_out(cell: str, mark: str | None) -> str:
     grouped, decimal = plain.replace(doubtful, ""), plain.replace(doubtful, ".")
     if mark is None:
         readings = f"{shown(grouped)} or {shown(decimal)}"
-        fix = 'give the decimal mark with --decimal "." or --decimal ","'
+        fix = "write it with no mark or a fourth decimal, or give the decimal mark with --decimal"
         raise InputError(f"{shown(cell)} is ambiguous: it may be {readings}; {fix}")
     return decimal if doubtful == mark else grouped
 

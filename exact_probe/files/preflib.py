@@ -20,7 +20,7 @@ from .wmd import Pool, parse_pool
 _COLUMNS = {
     "pair": Column(["Pair"], required=True),
     "pra": Column(["%Pra"], required=True),
-    "altruist": Column(["Altruist", "Alturist"], required=True),
+    "altruist": Column(["Altruist", "Alturist"]),
     "degree": Column(["Out-Deg"]),
 }
 
@@ -68,7 +68,7 @@ def _beside(path: Path) -> str | None:
 def _crossmatch_chances(table: Table, pool: Pool) -> dict[int, Fraction]:
     """Returns the chance that each vertex can take a kidney. An altruist has no patient to reject one."""
     pairs = table.numbers(table.found["pair"], whole)
-    altruists = table.numbers(table.found["altruist"], _yes)
+    altruists = _altruists(table, pairs, pool)
     pras = table.optional_numbers(table.found["pra"], chance)
     passes = {}
     for row, pair, altruist, pra in zip(table.rows, pairs, altruists, pras, strict=True):
@@ -86,6 +86,14 @@ def _crossmatch_chances(table: Table, pool: Pool) -> dict[int, Fraction]:
     return passes
 
 
+def _altruists(table: Table, pairs: list[int], pool: Pool) -> list[bool]:
+    if "altruist" in table.found:
+        return table.numbers(table.found["altruist"], _yes)
+    table.note('there is no column "Altruist", so a vertex is one if every arc into it weighs 0')
+    patients = {patient for (_, patient), weight in pool.arcs.items() if weight}
+    return [pair not in patients for pair in pairs]
+
+
 def _note_other_degrees(table: Table, pairs: list[int], pool: Pool) -> None:
     degrees = Counter(donor for donor, _ in pool.arcs)
     stated = zip(table.rows, pairs, table.optional_numbers(table.found.get("degree"), whole), strict=True)
@@ -94,7 +102,9 @@ def _note_other_degrees(table: Table, pairs: list[int], pool: Pool) -> None:
 
 
 def _yes(cell: str) -> bool:
-    answer = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}.get(cell.lower())
+    answer = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}.get(
+        cell.lower().removesuffix(".0")
+    )
     if answer is None:
         raise InputError(f"{shown(cell)} is neither 0 nor 1")
     return answer

@@ -13,7 +13,8 @@ from ..limits import check
 
 MAX_COLUMNS = 20_000
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+# Invisible marks go; a no-break space and full-width digits and signs become the plain ones.
+_PLAIN = str.maketrans("\u00a0０１２３４５６７８９．％", " 0123456789.%", "\ufeff\u200b\u200e\u200f\u2060")
 
 
 class Record(NamedTuple):
@@ -60,4 +61,4 @@ def _trimmed(cell: str) -> str:
     if cell.isascii():
         return cell.strip()
     # A name must be one person however its accents and spaces were typed.
-    return unicodedata.normalize("NFC", cell).translate(_INVISIBLE).replace("\u00a0", " ").strip()
+    return unicodedata.normalize("NFC", cell).translate(_PLAIN).strip()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import TypeVar
 
@@ -13,7 +13,7 @@ from ..limits import check
 from ..rationals import rational, shown
 from ..validation import one_of
 from .headers import Column, find_header, in_percent, locate, squeezed
-from .numerals import MARKS, currency, doubtful_mark, proven_marks, spelled_out
+from .numerals import MARKS, column_mark, currency, doubtful_mark, proven_marks, spelled_out
 from .records import Record, records
 from .text import Path, name_of, read_text
 
@@ -62,11 +62,13 @@ class Table:
         """Returns `read` of each number in a column that has no gaps."""
         return self._read(column, read, self.labels(column))
 
-    def optional_numbers(self, column: int | None, read: Callable[[str], T]) -> list[T | None]:
+    def optional_numbers(
+        self, column: int | None, read: Callable[[str], T], gaps: Collection[str] = MISSING
+    ) -> list[T | None]:
         """Returns `read` of each number in a column, and None in a gap or if there is no column."""
         if column is None:
             return [None] * len(self.rows)
-        cells = ["" if cell in MISSING else cell for cell in self.texts(column)]
+        cells = ["" if cell in gaps else cell for cell in self.texts(column)]
         return self._read(column, lambda cell: read(cell) if cell else None, cells)
 
     def place(self, row: Record, column: int) -> tuple[str, str]:
@@ -115,8 +117,8 @@ class Table:
 
     def _decimal_mark(self, cells: list[str]) -> str | None:
         """Returns the mark that the column proves, or the point where nothing speaks against it."""
-        if proven := proven_marks(cells):
-            return proven.pop() if len(proven) == 1 else None
+        if proven_marks(cells):
+            return column_mark(cells)
         if {doubtful_mark(cell) for cell in cells} - {None} != {"."}:
             return None
         elsewhere = proven_marks(cell for row in self.rows for cell in row.cells if _NUMBER.fullmatch(cell))

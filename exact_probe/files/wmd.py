@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from ..errors import InputError, at
 from ..rationals import shown
 from ..validation import MAX_ELEMENTS, field, nonnegative, whole
 from .headers import squeezed
+from .numerals import column_mark, spelled_out
 from .records import Record, records
 
 _HEADER = re.compile(r'[\s"]*+#([^:]*):?(.*)')
@@ -55,7 +57,7 @@ def _data_rows(lines: Sequence[str]) -> Iterator[Record]:
     """Returns the rows that are neither comments nor a title. Either layout says how many must follow."""
     data = ["" if _HEADER.match(line) else line for line in lines]
     first = next(
-        (n for n, line in enumerate(data) if re.match(r'[\s"]*+\d++[ "]*+[,;\t|][\s"]*+\d', line)), None
+        (n for n, line in enumerate(data) if re.match(r'[\s"]*+\d[\d.]*+[ "]*+[,;\t|][\s"]*+\d', line)), None
     )
     if first is not None:
         delimiter = next(sign for sign in "\t;|," if sign in data[first].strip())
@@ -66,11 +68,14 @@ def _current_layout(declared: Mapping[str, Record], rows: Sequence[Record]) -> P
     kind = declared.get("datatype")
     if kind and kind.cells[0].lower() != "wmd":
         raise InputError(f'the data type is {shown(kind.cells[0])}; a kidney pool is "wmd"', kind.place)
-    if "numberedges" not in declared:
-        raise InputError('the line "# NUMBER EDGES: n" is missing; is the file cut short?')
     size = _count(declared["numberalternatives"], 0)
     pool = Pool(size, _arcs(rows, size, 1))
-    _require_count(declared["numberedges"], 0, len(rows), "arcs")
+    if "numberedges" in declared:
+        _require_count(declared["numberedges"], 0, len(rows), "arcs")
+    elif rows:
+        warnings.warn('the pool has no line "# NUMBER EDGES: n" to show that it is whole', stacklevel=4)
+    else:
+        raise InputError('it has neither arcs nor a line "# NUMBER EDGES: n"; is it cut short?')
     return pool
 
 
@@ -112,6 +117,11 @@ def _arcs(rows: Sequence[Record], size: int, base: int) -> dict[tuple[int, int],
             raise InputError(f"{shown(cell)} is not a vertex; they run from {base} to {size + base - 1}")
         return number - base + 1
 
+    def amount(cell: str) -> Fraction:
+        return nonnegative(spelled_out(cell, mark) if commas else cell)
+
+    weights = [row.cells[-1] for row in rows]
+    commas, mark = any("," in cell for cell in weights), column_mark(weights)
     arcs = {}
     for row in rows:
         with at(row.place):
@@ -121,5 +131,5 @@ def _arcs(rows: Sequence[Record], size: int, base: int) -> dict[tuple[int, int],
             arc = field("source", vertex, source), field("target", vertex, target)
             if arc in arcs:
                 raise InputError(f"the arc from {shown(source)} to {shown(target)} is listed twice")
-            arcs[arc] = field("weight", nonnegative, weight)
+            arcs[arc] = field("weight", amount, weight)
     return arcs
