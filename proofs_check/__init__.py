@@ -1,1 +1,54 @@
-"""Judges: the paper's definitions taken literally, and a checker for each of its statements."""
+"""Judges: the paper's definitions taken literally, and a checker for each of its statements.
+
+>>> import proofs_check
+>>> proofs_check.run(proofs_check.families.tight_greedy(2, 1), only="theorem-1.1")
+Run([Verdict('theorem-1.1', 'holds', checked=1)])
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+# Not lazy: importing the subpackage later would put it in the place of the function of the same name.
+from .audit import Audit, audit
+
+# These load on first use, since the audit must run without the solvers.
+_LAZY = {
+    "STATEMENTS": ".statements",
+    "Finding": ".statements",
+    "Run": ".verdicts",
+    "Statement": ".statements",
+    "Verdict": ".verdicts",
+    "run": ".running",
+}
+_MODULES = ("definitions", "families")
+
+if TYPE_CHECKING:
+    from . import definitions, families
+    from .running import run
+    from .statements import STATEMENTS, Finding, Statement
+    from .verdicts import Run, Verdict
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return import_module(f".{name}", __name__)
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_LAZY[name], __name__), name)
+
+    def __dir__() -> list[str]:
+        return list(__all__)
+
+
+__all__ = [
+    "STATEMENTS",
+    "Audit",
+    "Finding",
+    "Run",
+    "Statement",
+    "Verdict",
+    "audit",
+    "definitions",
+    "families",
+    "run",
+]

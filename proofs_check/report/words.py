@@ -1,0 +1,90 @@
+"""A run as plain text. The terminal and the page both show this."""
+
+from __future__ import annotations
+
+from collections import Counter
+from fractions import Fraction
+
+from exact_probe.rationals import decimal, short
+
+from ..statements.findings import Finding
+from ..verdicts import Run, Verdict
+
+HEADER = ["statement", "verdict", "checked", "bound", "tightest", "on"]
+
+_SHOWN_FAILURES = 5
+_NOT_CHECKED = {
+    "not_applicable": "Not applicable",
+    "too_large": "Too large to check",
+    "limit": "Not finished",
+}
+
+
+def verdict_words(verdict: Verdict) -> str:
+    """Returns the verdict, which tells a hypothesis that was not met from a check that was not made."""
+    unmade = not verdict.checks and any(skip.status != "not_applicable" for skip in verdict.skipped)
+    return "not checked" if unmade else verdict.verdict.replace("_", " ")
+
+
+def row(verdict: Verdict) -> list[str]:
+    """Returns the cells under HEADER."""
+    statement, tightest = verdict.statement, verdict.tightest
+    seen = ["", ""] if tightest is None else [comparison(tightest.findings[0]), tightest.name]
+    return [statement.id, verdict_words(verdict), str(verdict.checked), statement.bound, *seen]
+
+
+def comparison(finding: Finding) -> str:
+    """Returns a ratio beside its bound, with the sign that is true of their exact values."""
+    ratio, bound = finding.ratio, finding.bound
+    if ratio is None or bound is None:
+        return ""
+    sign = "<" if not finding.holds else "=" if ratio == bound and not finding.irrational else ">"
+    digits = next((n for n in range(4, 13) if sign == "=" or decimal(ratio, n) != decimal(bound, n)), 12)
+    return f"{_number(ratio, digits)} {sign} {_number(bound, digits)}"
+
+
+def _number(value: Fraction, digits: int) -> str:
+    return short(value) if value.denominator < 1000 and value < 1000 else f"≈{decimal(value, digits)}"
+
+
+def sections(run: Run) -> dict[str, list[str]]:
+    """Returns the paragraphs that stand below the table, by heading."""
+    checked = {id: each.statement for id, each in run.items() if each.checks}
+    steps = [(id, step, shown) for id, each in run.items() for step, shown in each.algebra.items()]
+    found = {
+        "Failures": [line for each in run.values() for line in _failures(each)],
+        "Amendments": [f"{id}: {each.amendment}" for id, each in checked.items() if each.amendment],
+        "Notes": [f"{id}: {each.note}" for id, each in checked.items() if each.note],
+        "Shown for all parameters, by SymPy": [f"{id}: {step}." for id, step, shown in steps if shown],
+        "Algebra that SymPy did not confirm": [f"{id}: {step}." for id, step, shown in steps if not shown],
+        **{heading: _skipped(run, status) for status, heading in _NOT_CHECKED.items()},
+    }
+    return {heading: lines for heading, lines in found.items() if lines}
+
+
+def summary(run: Run) -> str:
+    """Returns the count of each verdict, and what a check is worth."""
+    counts = Counter(map(verdict_words, run.values()))
+    tally = ", ".join(f"{words}: {count}" for words, count in counts.most_common())
+    return f"{tally.capitalize()}. Each was checked exactly on the instances counted, and on no others."
+
+
+def _failures(verdict: Verdict) -> list[str]:
+    id, failures = verdict.statement.id, verdict.failures
+    lines = [
+        f"{id} on {check.name}: {finding.what}: {comparison(finding) or 'false'}."
+        for check in failures[:_SHOWN_FAILURES]
+        for finding in check.findings
+        if not finding.holds
+    ]
+    more = len(failures) - _SHOWN_FAILURES
+    return lines + [f"{id} fails on {more:,} more; --json lists them."] * (more > 0)
+
+
+def _skipped(run: Run, status: str) -> list[str]:
+    ids: dict[str, dict[str, list[str]]] = {}
+    for id, verdict in run.items():
+        for skip in verdict.skipped:
+            if skip.status == status:
+                ids.setdefault(skip.name, {}).setdefault(skip.reason, []).append(id)
+    return [f"{name}: {reason} ({', '.join(own)})." for name in ids for reason, own in ids[name].items()]

@@ -1,0 +1,41 @@
+"""The statements of the paper, by id, in the paper's order.
+
+To add one, write a function from one instance to its findings, under `@statement(id, claim, bound, ...)`,
+in the module of its section. Its constant or its algorithm is a keyword, so that a test can see it fail.
+
+>>> from proofs_check.families import tight_greedy
+>>> tightest(STATEMENTS["theorem-1.1"].check(tight_greedy(1, 2))).ratio
+Fraction(1, 3)
+"""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from . import (
+    appendix,
+    auctions,
+    correlated,
+    deadlines,
+    flows,
+    introduction,
+    markets,
+    packing,
+    relaxations,
+    rounding,
+    schemes,
+    unweighted,
+)
+from .findings import Finding, tightest
+from .statement import Statement, Subject, TooLarge
+
+__all__ = ["STATEMENTS", "Finding", "Statement", "Subject", "TooLarge", "tightest"]
+
+_SECTIONS = (
+    *(introduction, unweighted, markets),
+    *(relaxations, schemes, flows, packing, rounding, correlated),
+    *(auctions, deadlines, appendix),
+)
+
+STATEMENTS: Mapping[str, Statement] = MappingProxyType(
+    {each.id: each for module in _SECTIONS for each in vars(module).values() if isinstance(each, Statement)}
+)

@@ -1,0 +1,117 @@
+"""Appendix A: three simple roundings that fail, where Algorithm 3.1 does not."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+import exact_probe as ep
+
+from .. import algebra, families
+from ..families import BadExample
+from .findings import Finding, at_least
+from .statement import Case, family
+
+Build: TypeAlias = Callable[[int], BadExample]
+Printed: TypeAlias = Callable[[BadExample, int, ep.Evaluation], Iterable[Finding]]
+
+SIZES = (2, 5, 10, 15, 20, 30, 40)
+B = Fraction(1, 2)  # Algorithm 3.1's own b for one matroid
+GUARANTEE = Fraction(1, 4)
+SIMPLE, KEPT = "simple rounding / LP", "Algorithm 3.1 / LP"
+
+
+@family(
+    "appendix-weight",
+    "Simple rounding by falling w earns a vanishing share of the LP on G, while Algorithm 3.1 keeps 1/4.",
+    "1/4",
+    algebra=(algebra.WEIGHT_LIMIT,),
+)
+def appendix_weight(
+    *, build: Build = families.appendix_weight, sizes: Sequence[int] = SIZES
+) -> Iterator[Case]:
+    def printed(bad: BadExample, n: int, simple: ep.Evaluation) -> Iterator[Finding]:
+        path = bad.instance.element("e1")
+        yield Finding("the LP is at least 1", _objective(bad) >= 1)
+        yield Finding(
+            "g is unblocked with chance (1 − b²/4)^n", simple.probed["g"] == B * (1 - B**2 / 4) ** n
+        )
+        yield Finding(
+            "the printed bound holds", simple.value <= 2 * n * path.w * path.p + (1 - B**2 / 4) ** n
+        )
+
+    return _cases(build, sizes, printed)
+
+
+@family(
+    "appendix-probability",
+    "Simple rounding by falling p earns a vanishing share of the LP on G, while Algorithm 3.1 keeps 1/4.",
+    "1/4",
+    algebra=(algebra.PROBABILITY_LIMIT,),
+)
+def appendix_probability(
+    *, build: Build = families.appendix_probability, sizes: Sequence[int] = SIZES
+) -> Iterator[Case]:
+    def printed(bad: BadExample, n: int, simple: ep.Evaluation) -> Iterator[Finding]:
+        weight = bad.instance.element("g").w
+        yield Finding("the LP is at least L/2", _objective(bad) >= weight / 2)
+        yield Finding(
+            "g is unblocked with chance (1 − b²/4)^n", simple.probed["g"] == B * (1 - B**2 / 4) ** n
+        )
+        yield Finding("the printed bound holds", simple.value <= 2 * n + weight * (1 - B**2 / 4) ** n)
+
+    return _cases(build, sizes, printed)
+
+
+@family(
+    "appendix-product",
+    "Simple rounding by falling w·p earns a vanishing share of the LP on H, while Algorithm 3.1 keeps 1/4.",
+    "1/4",
+    algebra=(algebra.PRODUCT_LIMIT,),
+)
+def appendix_product(
+    *, build: Build = families.appendix_product, sizes: Sequence[int] = SIZES
+) -> Iterator[Case]:
+    def printed(bad: BadExample, n: int, simple: ep.Evaluation) -> Iterator[Finding]:
+        unblocked = (1 - B**2 / 9) ** n
+        rare = (simple.probed[f"g{j}"] <= B * unblocked for j in range(1, n**2 + 1))
+        yield Finding("the LP is at least N/3", _objective(bad) >= Fraction(n**2, 3))
+        yield Finding("each g is unblocked with chance at most (1 − b²/9)^n", all(rare))
+        yield Finding("the printed bound holds", simple.value <= 4 * n + n**2 * unblocked / 3)
+
+    return _cases(build, sizes, printed)
+
+
+def _cases(build: Build, sizes: Sequence[int], printed: Printed) -> Iterator[Case]:
+    shares = [Fraction(1)]
+
+    def findings(bad: BadExample, n: int) -> Iterator[Finding]:
+        simple, lp = ep.evaluate(bad.instance, bad.simple_rounding(B)), _objective(bad)
+        yield Finding("y is feasible", _is_mixture_of_forests(bad))
+        yield Finding("y is optimal", min(bad.y.values()) == 1 or lp == ep.lp(bad.instance).value)
+        yield from printed(bad, n, simple)
+        yield Finding(SIMPLE, simple.value / lp < shares[-1], simple.value / lp)
+        shares.append(simple.value / lp)
+        if n == sizes[-1]:
+            yield Finding("simple rounding ends below the guarantee", shares[-1] < GUARANTEE)
+        yield at_least(KEPT, ep.rounding(bad.instance, b=B, y=bad.y).value, GUARANTEE, of=lp)
+
+    for n in sizes:
+        bad = build(n)
+        yield bad.instance, findings(bad, n)
+
+
+def _objective(bad: BadExample) -> Fraction:
+    return sum((e.w * e.p * bad.y[e.id] for e in bad.instance.elements), Fraction(0))
+
+
+def _is_mixture_of_forests(bad: BadExample) -> bool:
+    """Draw the star of all e or that of all f, and apart from it at most one g. That dominates the point."""
+    instance = bad.instance
+    system = instance.inner or instance.outer
+    point = {e.id: bad.y[e.id] * (e.p if instance.inner else 1) for e in instance.elements}
+    first, second, parallel = ([e for e in point if e[0] == letter] for letter in "efg")
+    forests = all(system.is_independent([*star, g]) for star in (first, second) for g in parallel)
+    stars = max(point[e] for e in first) + max(point[f] for f in second)
+    return forests and max(bad.y.values()) <= 1 and max(stars, sum(point[g] for g in parallel)) <= 1

@@ -1,0 +1,73 @@
+"""Section 5: greedy with deadlines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from typing import TypeAlias
+
+import exact_probe as ep
+from exact_probe import Instance
+
+from .. import definitions as plain
+from .findings import Finding, at_least
+from .hypotheses import equal_weights, inner_matching, k_or_zero, some_deadline
+from .statement import statement
+from .unweighted import p_of
+
+Paths: TypeAlias = Callable[[Instance, ep.Policy], Iterable[plain.Path]]
+
+
+@statement(
+    "theorem-5.1",
+    "Algorithm 5.1 keeps every rule, and earns 1/(2(k_in + k_out + 1)) of the optimum.",
+    "1/(2(k_in + k_out + 1))",
+    needs=(some_deadline, equal_weights),
+    up_to=14,
+)
+def theorem_5_1(instance: Instance, *, paths: Paths = plain.paths) -> Iterator[Finding]:
+    greedy, earned = ep.greedy(instance), Fraction(0)
+    for path in paths(instance, greedy.policy):
+        real = [e for e in path.probed if e not in path.simulated]
+        histories = ((frozenset(real[:time]), instance.element(e)) for time, e in enumerate(real))
+        legal = all(plain.may_probe(instance, before, path.chosen & before, e) for before, e in histories)
+        yield Finding("every real probe is allowed", legal)
+        earned += path.chance * sum(instance.element(e).w for e in path.chosen - path.simulated)
+    guarantee = 1 / (2 * (k_or_zero(instance.inner) + k_or_zero(instance.outer) + 1))
+    yield Finding("the solver finds the same value", greedy.value == earned)
+    yield Finding("the solver promises no more than the theorem", (greedy.guarantee or 0) <= guarantee)
+    yield at_least("greedy / optimum", earned, guarantee, of=ep.optimal(instance).value)
+
+
+@statement(
+    "lemma-5.2",
+    "On every sample path of Algorithm 5.1, the real probes carry half of p(Q).",
+    "1/2",
+    needs=(some_deadline, equal_weights),
+    up_to=14,
+)
+def lemma_5_2(instance: Instance, *, paths: Paths = plain.paths) -> Iterator[Finding]:
+    for path in paths(instance, ep.greedy_plan(instance).policy):
+        real = [instance.element(e) for e in path.probed if e not in path.simulated]
+        late = [instance.element(e) for e in sorted(path.simulated)]
+        for e in late:
+            assert e.deadline is not None
+            likelier = sum(f.p >= e.p for f in real)
+            as_urgent = sum(f.deadline is not None and f.deadline <= e.deadline for f in late)
+            yield Finding("the two counts behind Hall's condition", likelier >= e.deadline >= as_urgent)
+        whole = p_of(instance, path.probed)
+        yield at_least("p(Q − B) / p(Q)", whole - p_of(instance, path.simulated), Fraction(1, 2), of=whole)
+
+
+def _no_outer(instance: Instance) -> str | None:
+    return "it has an outer constraint" if instance.outer else None
+
+
+@statement(
+    "kidney-deadlines",
+    "On a matching with deadlines, Algorithm 5.1 earns 1/6 of the optimum.",
+    "1/6",
+    needs=(some_deadline, equal_weights, inner_matching, _no_outer),
+)
+def kidney_deadlines(instance: Instance, *, share: Fraction = Fraction(1, 6)) -> Iterator[Finding]:
+    yield at_least("greedy / optimum", ep.greedy(instance).value, share, of=ep.optimal(instance).value)

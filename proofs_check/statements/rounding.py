@@ -1,0 +1,89 @@
+"""Section 3.2: the analysis of Algorithm 3.1."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import exact_probe as ep
+from exact_probe import Instance
+
+from .. import definitions as plain
+from ..families import non_monotone
+from .findings import Finding, at_least
+from .hypotheses import no_deadlines
+from .simulation import simulating_chances
+from .statement import Case, statement
+
+_MEASURED_UP_TO = 8  # sampled elements
+
+
+def measured_guarantee(instance: Instance, plan: ep.RoundingPlan) -> Fraction:
+    """Returns b(c_in + c_out − 1), with each c from its definition, or on a large sample from the solver."""
+    if len(plan.policy.sample) > _MEASURED_UP_TO:
+        return plan.b * (plan.c_in + plan.c_out - 1)
+    return plan.b * (plain.c_in(instance, plan.policy) + plain.c_out(instance, plan.policy) - 1)
+
+
+def _settings(instance: Instance) -> list[dict[str, Any]]:
+    """Returns the default run, and on a small instance one with far more contention."""
+    crowded: dict[str, Any] = {"b": Fraction(3, 4), "scheme": "mixture"}
+    return [{}, crowded] if len(instance.ids) <= 5 else [{}]
+
+
+@statement(
+    "theorem-3.4",
+    "Algorithm 3.1 earns b(c_in + c_out − 1) of the LP, with both c measured on the instance.",
+    "b(c_in + c_out − 1)",
+    needs=(no_deadlines,),
+)
+def theorem_3_4(
+    instance: Instance, *, rounding: Callable[..., ep.Rounding] = ep.rounding
+) -> Iterator[Finding]:
+    point = ep.lp(instance)
+    for options in _settings(instance):
+        result = rounding(instance, y=point.y, **options)
+        guarantee = max(measured_guarantee(instance, result), Fraction(0))
+        yield at_least("rounding / LP", result.value, guarantee, of=point.value)
+        yield Finding("the solver promises no more than the theorem", result.guarantee <= guarantee)
+
+
+def _needs_monotonicity() -> Iterator[Case]:
+    instance, policy = non_monotone()
+    # Every p is 1, so the sample is b·x as well as b·y.
+    accepted = min(
+        plain.accepted_chance(instance.inner, policy.inner, policy.sample, e) for e in instance.ids
+    )
+    c_out, sampled = plain.c_out(instance, policy), policy.sample["c"]
+    promised, chosen = sampled * (accepted + c_out - 1), ep.evaluate(instance, policy).chosen["c"]
+    safe = sampled * (plain.c_in(instance, policy) + c_out - 1)
+    findings = [
+        Finding("plain acceptance promises more than is chosen", chosen < promised),
+        Finding("being safe does not", chosen >= safe),
+        Finding(
+            "simulating dropped probes keeps the promise",
+            simulating_chances(instance, policy)["c"] >= promised,
+        ),
+    ]
+    yield instance, findings
+
+
+@statement(
+    "lemma-3.5",
+    "Algorithm 3.1 chooses each single element with chance at least b(c_in + c_out − 1)·x.",
+    "b(c_in + c_out − 1)",
+    needs=(no_deadlines,),
+    witnesses=_needs_monotonicity,
+    note="The lemma needs its hypothesis of a monotone scheme: without it, a path of three edges gives 1/8 "
+    "where 13/96 is promised.",
+)
+def lemma_3_5(
+    instance: Instance, *, evaluate: Callable[[Instance, ep.Policy], ep.Evaluation] = ep.evaluate
+) -> Iterator[Finding]:
+    y = ep.lp(instance).y
+    for options in _settings(instance):
+        plan = ep.rounding_plan(instance, y=y, **options)
+        guarantee, chosen = measured_guarantee(instance, plan), evaluate(instance, plan.policy).chosen
+        for e in instance.elements:
+            yield at_least("the chance to be chosen / x", chosen[e.id], guarantee, of=e.p * y[e.id])
