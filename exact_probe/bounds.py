@@ -26,7 +26,7 @@ def unblockable_order(instance: Instance) -> tuple[OrderPolicy, Fraction]:
             state = space.after(state, e)[0]
             earned += to_fmpq(element.p) * to_fmpq(element.w)
             sure.append(element.id)
-    return OrderPolicy(dict.fromkeys([*sure, *space.ids])), to_fraction(earned)
+    return OrderPolicy(list(dict.fromkeys([*sure, *space.ids]))), to_fraction(earned)
 
 
 def tightened(

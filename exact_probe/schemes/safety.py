@@ -7,13 +7,13 @@ from typing import Protocol
 
 from flint import fmpq
 
-from ..constraints import Constraint
+from ..constraints import Constraint, Graphic
 from ..limits import check
 from ..rationals import ONE
 from ..system import System
 from .exact import safe_tables
 from .rows import SampledRow, fit_chance
-from .spans import unspanned_chance
+from .spans import Unconnected, Unspanned
 
 EXACT_UP_TO = 10  # sampled elements
 
@@ -58,17 +58,12 @@ class _Exact:
         return [self.position]
 
 
-class _Unspanned:
-    def __init__(self, matroid: Constraint, chances: Mapping[str, fmpq]) -> None:
-        self.matroid = matroid
-        self.here = dict(chances)
-
-    def safe(self, e: str) -> fmpq:
-        return unspanned_chance(self.matroid, e, [f for f in self.here if f != e], self.here)
-
-    def remove(self, e: str) -> Iterable[Collection[str]]:
-        del self.here[e]
-        return [self.here]
+def _rowless_gauge(constraint: Constraint, chances: Mapping[str, fmpq]) -> Gauge:
+    if isinstance(constraint, Graphic):
+        return Unconnected(constraint, chances)
+    if constraint.is_matroid:
+        return Unspanned(constraint, chances)
+    return _Exact(System(tuple(chances), (constraint,)), chances)
 
 
 class Bounded:
@@ -82,8 +77,7 @@ class Bounded:
             own = {e: chances[e] for e in constraint._mentioned(chances)}
             rows = constraint._rows(list(chances))
             if rows is None:
-                alone = System(tuple(own), (constraint,))
-                gauge = _Unspanned(constraint, own) if constraint.is_matroid else _Exact(alone, own)
+                gauge = _rowless_gauge(constraint, own)
                 for e in own:
                     self.gauges[e].append(gauge)
             for row in rows or ():

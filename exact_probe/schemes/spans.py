@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import TypeAlias
 
 from flint import fmpq
@@ -18,35 +18,59 @@ from ..states.space import Space
 _Network: TypeAlias = dict[str, dict[str, fmpq]]
 
 
-def unspanned_chance(matroid: Constraint, e: str, others: Sequence[str], chances: Mapping[str, fmpq]) -> fmpq:
-    """Returns the chance that `e` is outside the span of a sample of `others`."""
-    if isinstance(matroid, Graphic):
-        matroid, chances = _simplified(matroid, e, others, chances)
-        others = list(chances)
-    # A sample spans what its greedy basis spans, in any order. Only e's component matters.
+class Unspanned:
+    """The gauge for a matroid. A sample spans what its greedy basis spans, so one sweep measures it."""
+
+    def __init__(self, matroid: Constraint, chances: Mapping[str, fmpq]) -> None:
+        self.matroid = matroid
+        self.here = dict(chances)
+
+    def safe(self, e: str) -> fmpq:
+        return _unspanned_chance(self.matroid, e, {f: chance for f, chance in self.here.items() if f != e})
+
+    def remove(self, e: str) -> Iterable[Collection[str]]:
+        del self.here[e]
+        return [self.here]
+
+
+class Unconnected:
+    """The gauge for a graph. It merges parallel edges and edges in series before it sweeps."""
+
+    def __init__(self, graph: Graphic, chances: Mapping[str, fmpq]) -> None:
+        self.here = {e: (graph.edges[e], chance) for e, chance in chances.items()}
+        self.copies = Counter(self.here.values())
+        self.known: dict[tuple[tuple[str, str], fmpq], fmpq] = {}
+
+    def safe(self, e: str) -> fmpq:
+        own = self.here[e]
+        if own not in self.known:
+            network: _Network = {vertex: {} for vertex in own[0]}
+            for ((u, v), chance), count in (self.copies - Counter([own])).items():
+                _link(network, u, v, (1 - chance) ** count)
+            _reduce_series(network, own[0])
+            self.known[own] = _apart_chance(network, own[0])
+        return self.known[own]
+
+    def remove(self, e: str) -> Iterable[Collection[str]]:
+        self.copies[self.here.pop(e)] -= 1
+        self.known.clear()
+        return [self.here]
+
+
+def _unspanned_chance(matroid: Constraint, e: str, others: Mapping[str, fmpq]) -> fmpq:
     space = Space([*others, e], inner=[matroid])
     free, parts = space.split(space.start)
     last = len(others)
     reached = [ZERO] * (last + 1)
-    starts = [(part, ONE) for part in (free, *parts) if part >> last & 1]
-    sweep_order(space, [*(chances[f] for f in others), ONE], [ONE] * (last + 1), reached, starts)
+    own_component = [(part, ONE) for part in (free, *parts) if part >> last & 1]
+    sweep_order(space, [*others.values(), ONE], [ONE] * (last + 1), reached, own_component)
     return reached[last]
 
 
-def _simplified(
-    graph: Graphic, e: str, others: Sequence[str], chances: Mapping[str, fmpq]
-) -> tuple[Graphic, dict[str, fmpq]]:
-    """Returns a smaller graph in which `e` is spanned as often as in this one, and its other edges' chances.
-
-    Its edges come breadth first, which keeps the sweep's frontier narrow.
-    """
-    ends = graph.edges[e]
-    network: _Network = {vertex: {} for vertex in ends}
-    for ((u, v), chance), count in Counter((graph.edges[f], chances[f]) for f in others).items():
-        _link(network, u, v, (1 - chance) ** count)
-    _reduce_series(network, ends)
-    edges: dict[str, tuple[str, str]] = {}
-    reduced = {}
+def _apart_chance(network: _Network, ends: tuple[str, str]) -> fmpq:
+    """Returns the chance that no sampled path joins the ends. Breadth first keeps the frontier narrow."""
+    edges = {"asked": ends}
+    chances = {}
     reached = {ends[0]: 0}
     queue = [ends[0]]
     for u in queue:
@@ -54,9 +78,9 @@ def _simplified(
             if reached.setdefault(v, len(queue)) == len(queue):
                 queue.append(v)
             if reached[v] > reached[u]:
-                name = f"{e}+{len(edges)}"
-                edges[name], reduced[name] = (u, v), 1 - apart
-    return Graphic(edges | {e: ends}), reduced
+                name = str(len(edges))
+                edges[name], chances[name] = (u, v), 1 - apart
+    return _unspanned_chance(Graphic(edges), "asked", chances)
 
 
 def _link(network: _Network, u: str, v: str, apart: fmpq) -> None:

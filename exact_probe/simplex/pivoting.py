@@ -51,7 +51,10 @@ class Simplex:
                 self._dual_step(costs, violations)
         self.stalled = 0
         while profits := self._profits(self.model.costs, prices := self._prices(self.model.costs)):
-            self._primal_step(profits)
+            # A variable that only goes to its other bound changes no price, so go on to the next.
+            for entering in self._ranked(profits):
+                if self._primal_step(entering):
+                    break
         return prices
 
     def point(self) -> Vector:
@@ -81,12 +84,13 @@ class Simplex:
         below = {v: value for v, value in self.x.items() if value < 0}
         return below | {v: value - upper[v] for v, value in self.x.items() if v in upper and value > upper[v]}
 
-    def _pick(self, scores: Vector) -> int:
-        return min(scores) if self.stalled > _PATIENCE else max(scores, key=lambda v: abs(scores[v]))
+    def _ranked(self, scores: Vector) -> list[int]:
+        return sorted(scores) if self.stalled > _PATIENCE else sorted(scores, key=lambda v: -abs(scores[v]))
 
-    def _primal_step(self, profits: Vector) -> None:
+    def _primal_step(self, entering: int) -> bool:
+        """Moves a variable as far as it can go, and returns whether the basis changed."""
+        check()
         upper = self.model.upper
-        entering = self._pick(profits)
         sign = -1 if entering in self.raised else 1
         direction = self.factor.solve(self.model.column(entering))
         stops = [(upper[entering], entering, sign > 0)] if entering in upper else []
@@ -102,9 +106,10 @@ class Simplex:
         distance, leaving, to_upper = min(stops)
         self.stalled = 0 if distance else self.stalled + 1
         self._move(entering, sign * distance, direction, leaving, to_upper)
+        return leaving != entering
 
     def _dual_step(self, costs: Vector, violations: Vector) -> None:
-        leaving = self._pick(violations)
+        leaving = self._ranked(violations)[0]
         excess = violations[leaving]
         row = self.factor.solve_transposed({leaving: ONE})
         rates = {~index: entry for index, entry in row.items()}
