@@ -1,0 +1,40 @@
+"""JSON Schemas of our files, for editors. The readers check more: unknown ids, primes, cycles and so on."""
+
+from __future__ import annotations
+
+import json
+import re
+
+from ...validation import Json
+from .inputs import INPUTS
+from .outputs import OUTPUTS
+from .parts import BASICS, ref
+
+NAMES = ("instance", "auction", "policy", "result", "vectors")
+
+_DEFINITIONS = INPUTS | OUTPUTS | BASICS
+_TELLING_KEYS = {"elements": "instance", "buyers": "auction", "kind": "policy", "vectors": "vectors"}
+
+
+def schema(name: str | None = None) -> Json:
+    """Returns the self-contained schema of one kind of file, or one that takes every kind.
+
+    >>> schema("instance")["required"]
+    ['elements']
+    """
+    root = _any_file() if name is None else _DEFINITIONS[name]
+    reached, used = [root], {}
+    for part in reached:
+        for key in re.findall(r'"#/\$defs/(\w+)"', json.dumps(part)):
+            if key not in used:
+                used[key] = _DEFINITIONS[key]
+                reached.append(used[key])
+    dialect = "https://json-schema.org/draft/2020-12/schema"
+    return {"$schema": dialect, "title": f"exact-probe {name or 'file'}", **root, "$defs": used}
+
+
+def _any_file() -> Json:
+    choice = ref("result")
+    for key, name in reversed(_TELLING_KEYS.items()):
+        choice = {"if": {"required": [key]}, "then": ref(name), "else": choice}
+    return {"description": "Any file of exact-probe; its keys tell which.", "type": "object", **choice}

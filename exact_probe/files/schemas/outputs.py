@@ -1,0 +1,92 @@
+"""The schemas of the files that the commands write. Later releases may add keys, so these allow others."""
+
+from __future__ import annotations
+
+from ...validation import Json
+from .parts import HEADER, array, mapping, or_null, record, ref
+
+_FRACTIONS = mapping(ref("fraction"))
+_INDEX = {"type": ["integer", "null"], "minimum": 0}
+_TEXT = {"type": "string"}
+_ORIGIN = {
+    "side": {"description": "Whether it bears on p·y or on y.", "enum": ["inner", "outer"]},
+    "constraint": {"description": "Its index in that side's list, or null for the whole side.", **_INDEX},
+}
+
+
+def _open(required: Json, optional: Json | None = None, description: str = "") -> Json:
+    return record(required, optional, description) | {"additionalProperties": True}
+
+
+_QUANTITY = {
+    "value": ref("fraction", "The exact value. It is absent if there is a status."),
+    "status": {"description": "Why there is no value.", "enum": ["limit", "not_applicable"]},
+    "reason": {"description": "The status in words.", **_TEXT},
+    "lower": ref("fraction", "A proven lower bound, at a limit."),
+    "upper": ref("fraction", "A proven upper bound, at a limit."),
+    "policy": ref("policy", "A policy that earns the value."),
+    "guarantee": or_null(ref("fraction", "The proven share of the optimum (greedy) or the LP (rounding).")),
+    "b": ref("fraction", "Rounding's sampling rate."),
+    "c_in": ref("fraction", "The measured quality of the inner scheme."),
+    "c_out": ref("fraction", "The measured quality of the outer scheme."),
+    "relaxation": {"description": "Which LP this is.", "enum": ["natural", "rank", "approximate"]},
+    "y": mapping(ref("fraction"), "The LP's point, by id."),
+    "dual": or_null(
+        _open(
+            {"rows": array(ref("dual_row")), "elements": mapping(ref("fraction"), "The prices of y <= 1.")},
+            {},
+            "Prices that prove the LP's value from above.",
+        )
+    ),
+    "covers": array(ref("cover"), "Proofs that the LP's point lies in the polytopes that have no rows."),
+    "virtual_values": mapping(_FRACTIONS, "Each buyer's ironed virtual value at each value."),
+    "schedule": array({"type": "object"}, "An auction's policy, as buyers and prices."),
+}
+
+_QUANTITIES = {
+    "optimal": "The best decision tree.",
+    "nonadaptive": "The best fixed order.",
+    "lp": "The LP relaxation.",
+    "greedy": "Greedy, by falling p.",
+    "rounding": "Algorithm 3.1 on the LP's point.",
+    "mechanism": "Myerson's auction.",
+    "posted": "The best adaptive posted prices.",
+}
+
+OUTPUTS: Json = {
+    "result": _open(
+        {},
+        {**HEADER, **{name: ref("quantity", words) for name, words in _QUANTITIES.items()}}
+        | {key: _QUANTITY[key] for key in ("value", "status", "reason", "lower", "upper")}
+        | {
+            key: mapping(ref("fraction"), f"Each element's chance to be {key}.")
+            for key in ("probed", "chosen")
+        },
+        "The output of solve, auction or evaluate with --json.",
+    )
+    | {"anyOf": [{"required": [key]} for key in (*_QUANTITIES, "value", "status")]},
+    "quantity": _open({}, _QUANTITY) | {"oneOf": [{"required": ["value"]}, {"required": ["status"]}]},
+    "dual_row": _open(
+        _ORIGIN | {"coefficients": _FRACTIONS, "bound": ref("fraction"), "price": ref("fraction")},
+        {},
+        "A valid inequality and its price.",
+    ),
+    "cover": _open(
+        _ORIGIN | {"sets": array(_open({"chance": ref("fraction"), "elements": ref("ids")}))},
+        {"parallel": mapping(ref("ids"), "The ids for which an id also stands.")},
+        "A mixture of independent sets that dominates the point.",
+    ),
+    "vectors": _open(
+        {"vectors": array(ref("vector"))},
+        HEADER | {"flags": mapping(_TEXT, "What each flag means.")},
+        "Test vectors for other implementations.",
+    ),
+    "vector": _open(
+        {
+            "id": {"description": "A name that stays the same in every release.", **_TEXT},
+            "flags": array(_TEXT, "What the vector probes."),
+            "instance": ref("instance"),
+            "expected": mapping(ref("fraction"), "The exact value of each quantity."),
+        }
+    ),
+}
