@@ -9,7 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from .errors import InputError, at
 from .limits import check
-from .rationals import rational, short, shown, text
+from .rationals import Numeral, decimal, rational, shown, text
 
 Label: TypeAlias = str | int
 Json: TypeAlias = dict[str, Any]
@@ -29,6 +29,8 @@ def label(value: object) -> str:
         return str(value)
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return text(int(value))
+    if isinstance(value, Numeral) and value.spelling.removeprefix("-").isdigit():
+        return value.spelling
     raise InputError(f"{shown(value)} is not a label; use text or a whole number")
 
 
@@ -44,8 +46,8 @@ def chance(value: object) -> Fraction:
     """Returns a rational from 0 to 1."""
     number = rational(value)
     if not 0 <= number.numerator <= number.denominator:
-        percent = 2 <= number <= 100 and number.denominator == 1 and "%" not in str(value)
-        hint = f'; for a percentage write "{short(number)}%"' if percent else ""
+        percent = 2 <= number <= 100 and 1000 % number.denominator == 0 and "%" not in str(value)
+        hint = f'; for a percentage write "{decimal(number)}%"' if percent else ""
         raise InputError(f"{shown(value)} is not a chance between 0 and 1{hint}")
     return number
 
@@ -134,7 +136,8 @@ def pair(value: object) -> tuple[str, str]:
 def keys(value: object, required: Collection[str], optional: Collection[str] = ()) -> Json:
     """Returns an object that has every required key and no unknown one."""
     if not isinstance(value, dict | Mapping):
-        raise InputError(f"expected an object, found {shown(value)}")
+        needs = f"; it needs {' and '.join(map(shown, required))}" if required else ""
+        raise InputError(f"expected an object, found {shown(value)}{needs}")
     for key in value:
         if key not in required and key not in optional:
             raise InputError(unknown("key", key, [*required, *optional]))

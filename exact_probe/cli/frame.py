@@ -13,7 +13,7 @@ import click
 
 from ..errors import ExactProbeError, InputError, LimitReached, NotApplicable, at
 from ..files.documents import dumps
-from ..validation import one_of
+from ..validation import one_of, unknown
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -33,6 +33,20 @@ class Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(self.modules[cmd_name]).command if cmd_name in self.modules else None
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in self.modules and not ctx.resilient_parsing:
+            ctx.fail(unknown("command", args[0], self.modules))
+        return super().resolve_command(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError as error:
+            # Click would turn this into exit code 1.
+            raise SystemExit from error
 
 
 def run(command: click.Command, name: str) -> NoReturn:
@@ -54,11 +68,18 @@ def run(command: click.Command, name: str) -> NoReturn:
         code = _fail(name, str(error) or "the memory limit was reached", LIMIT)
     except ExactProbeError as error:
         code = _fail(name, error, CHECK_FAILED)
+    except SystemExit as stop:
+        # Rich exits with 1 when the reader of a pipe leaves, but 1 means that a check failed.
+        code = _lost_output(name, stop.__context__) if isinstance(stop.__context__, OSError) else stop.code
     except OSError as error:
-        # Python flushes standard output again on its way out, and would complain again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        code = 0 if isinstance(error, BrokenPipeError) else _fail(name, error, BAD_INPUT)
+        code = _lost_output(name, error)
     sys.exit(code or 0)
+
+
+def _lost_output(name: str, error: OSError) -> int:
+    # Python flushes standard output again on its way out, and would complain again.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0 if isinstance(error, BrokenPipeError) else _fail(name, error, BAD_INPUT)
 
 
 def _fail(name: str, message: object, code: int) -> int:

@@ -13,6 +13,7 @@ from ..instance import Instance
 from ..policies.kinds import Policy
 from ..rationals import Numeral, shown
 from ..validation import Json
+from .slips import mistaken_file, syntax_cause
 from .text import Path, name_of, read_text, write_text
 
 T = TypeVar("T")
@@ -35,12 +36,12 @@ def load(path: Path) -> Instance:
     >>> len(load("examples/kidney.json").elements)
     9
     """
-    return read_document(path, Instance.from_json)
+    return read_document(path, Instance.from_json, key="elements")
 
 
 def load_policy(path: Path) -> Policy:
     """Returns the policy in a JSON file, or on standard input for "-"."""
-    return read_document(path, Policy.from_json)
+    return read_document(path, Policy.from_json, key="kind")
 
 
 def save(document: Document, path: Path) -> None:
@@ -48,17 +49,20 @@ def save(document: Document, path: Path) -> None:
     write_text(path, dumps(document.to_json()))
 
 
-def read_document(path: Path, build: Callable[[Any], T]) -> T:
-    """Returns `build` of a file's JSON, naming the file in any error."""
+def read_document(path: Path, build: Callable[[Any], T], *, key: str | None = None) -> T:
+    """Returns `build` of a file's JSON, naming the file in any error. `key` tells its kind from others."""
     with at(name_of(path)):
-        return build(loads(read_text(path)))
+        data = loads(read_text(path))
+        if key and (cause := mistaken_file(data, key)):
+            raise InputError(cause)
+        return build(data)
 
 
 def loads(words: str) -> Any:
     """Returns parsed JSON in which a decimal, or a very long integer, is a Numeral that keeps its digits."""
     brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", words))
     if max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0) > MAX_NESTING:
-        raise InputError(f"it is nested more than {MAX_NESTING} levels deep")
+        raise _too_deep(words)
 
     def unique(pairs: list[tuple[str, Any]]) -> Json:
         result = dict(pairs)
@@ -71,9 +75,7 @@ def loads(words: str) -> Any:
             words, object_pairs_hook=unique, parse_float=Numeral, parse_int=_integer, parse_constant=Numeral
         )
     except json.JSONDecodeError as error:
-        found = shown(words[error.pos : error.pos + 20].split("\n")[0]) if words[error.pos :] else "the end"
-        cause = f"this is not valid JSON: {error.msg.lower().removesuffix(' at')}, at {found}"
-        raise InputError(cause, _place(words, error.pos)) from None
+        raise InputError(syntax_cause(error), _place(words, error.pos)) from None
 
 
 def dumps(data: object) -> str:
@@ -97,6 +99,15 @@ def _layout(data: object, indent: str) -> str:
 
 def _integer(digits: str) -> int | Numeral:
     return int(digits) if len(digits) < 600 else Numeral(digits)
+
+
+def _too_deep(words: str) -> InputError:
+    depth = 0
+    for token in _STRUCTURE.finditer(words):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > MAX_NESTING:
+            break
+    return InputError(f"it is nested more than {MAX_NESTING} levels deep", _place(words, token.start()))
 
 
 def _repeated_key(words: str) -> InputError:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -23,11 +24,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
+_SOUND_LETTER = re.compile(r"[^\0-\x7f\udc80-\udcff]")
 
 
 def name_of(path: Path) -> str:
     """Returns how messages name the file."""
-    return "standard input" if os.fspath(path) == "-" else printable(os.fspath(path))
+    return "standard input" if os.fspath(path) == "-" else printable(os.fspath(path)) or '""'
 
 
 def read_text(path: Path) -> str:
@@ -37,16 +40,23 @@ def read_text(path: Path) -> str:
     """
     try:
         if os.fspath(path) == "-":
-            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b""
         else:
             with open(path, "rb") as file:
+                _require_size(os.fstat(file.fileno()).st_size)
                 # In pieces, since one large read reserves its whole size at once.
                 data = b"".join(file.read(2**20) for _ in range(MAX_FILE_BYTES // 2**20 + 1) if file.peek(1))
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it: {_why(error)}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    _require_size(len(data))
     return decode(data)
+
+
+def _require_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
 
 
 def decode(data: bytes) -> str:
@@ -59,6 +69,8 @@ def decode(data: bytes) -> str:
         raise InputError("it is not text in UTF-8, UTF-16 or Windows-1252")
     if "\0" in words:
         raise InputError("it is a binary file, not text")
+    if encoding == "cp1252":
+        _require_one_encoding(data)
     words = words.lstrip("\ufeff").removesuffix("\x1a")
     if not words.strip():
         raise InputError("the file is empty")
@@ -71,18 +83,40 @@ def _encodings(data: bytes) -> list[str]:
             return [encoding]
     # Without a mark, UTF-16 shows by the zero byte of each ASCII character.
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if even != odd:
+    if abs(even - odd) > len(data[:400]) // 8:
         return ["utf-16-be" if even > odd else "utf-16-le"]
     return ["utf-8", "cp1252"]
 
 
+def _require_one_encoding(data: bytes) -> None:
+    """Raises InputError for damaged UTF-8, whose sound letters Windows-1252 would garble in silence."""
+    words = data.decode("utf-8", "surrogateescape")
+    stray, sound = _STRAY_BYTE.findall(words), _SOUND_LETTER.findall(words)
+    # Windows-1252 forms UTF-8 by accident now and then, but hardly ever a Latin-1 letter.
+    if len(sound) > len(stray) or any(letter <= "\xff" for letter in sound):
+        line = words.count("\n", 0, words.index(stray[0])) + 1
+        cause = f"the byte {ord(stray[0]) & 0xFF:#x} is not UTF-8, though other letters are; save it as UTF-8"
+        raise InputError(cause, f"line {line}")
+
+
 def require_writable(path: Path) -> None:
     """Raises InputError at once for an output that could not be written after long work."""
+    if os.fspath(path) != "-" and (why := _obstacle(os.fspath(path))):
+        raise InputError(f"cannot write it: {why}", name_of(path))
+
+
+def _obstacle(path: str) -> str | None:
+    if not path or "\0" in path:
+        return "it is not the name of a file"
+    if os.path.isdir(path) or not os.path.basename(path):
+        return "it is a folder"
+    if os.path.exists(path):
+        # Replacing a file needs no right to write it, so its protection must be honoured here.
+        return None if os.access(path, os.W_OK) else "it is read-only"
     folder = os.path.dirname(os.path.realpath(path))
-    if os.path.isdir(path):
-        raise InputError("cannot write it: it is a folder", name_of(path))
-    if os.fspath(path) != "-" and not os.path.exists(path) and not os.access(folder, os.W_OK):
-        raise InputError("cannot write it: its folder is missing or read-only", name_of(path))
+    return (
+        None if os.path.isdir(folder) and os.access(folder, os.W_OK) else "its folder is missing or read-only"
+    )
 
 
 def require_distinct_output(option: str, path: Path, inputs: Iterable[Path]) -> None:
@@ -97,6 +131,7 @@ def write_text(path: Path, words: str) -> None:
     if os.fspath(path) == "-":
         sys.stdout.write(words)
         return
+    require_writable(path)
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             # A pipe or a device cannot be replaced.
