@@ -97,7 +97,7 @@ class _Seller:
         """Returns whether to prefer this to a search that splits problems apart, but names every offer."""
         if self.feasible.rowless or self.offers.rowless:
             return len(self.groups) <= _FEW_GROUPS
-        return _SLOWER * prod(len(group) + 1 for group in self.groups) < 2 ** len(self.intervals)
+        return _SLOWER * prod(len(group) + 1 for group in self.groups) < 1 << len(self.intervals)
 
     def best(self) -> Optimal:
         """Returns the best revenue with its tree."""
