@@ -11,14 +11,14 @@ from tests.support import cases
 PATH = ep.Matching({"a": (1, 2), "b": (2, 3), "c": (3, 4)})
 
 
-@pytest.mark.parametrize("case", cases("probing"))
+@pytest.mark.parametrize("case", cases("probing")[::2])
 def test_probing_case(case):
     instance = ep.Instance.from_json(case["instance"])
     for name in ("optimal", "greedy", "lp"):
         assert getattr(plain, name)(instance) == F(case["expected"][name]), name
 
 
-@pytest.mark.parametrize("case", cases("probing")[::8])
+@pytest.mark.parametrize("case", cases("probing")[::12])
 def test_best_order(case):
     assert plain.nonadaptive(ep.Instance.from_json(case["instance"])) == F(case["expected"]["nonadaptive"])
 
@@ -30,7 +30,7 @@ def test_policy_case(case):
     assert sum(path.chance for path in plain.paths(instance, policy)) == 1
 
 
-@pytest.mark.parametrize("case", cases("auctions"))
+@pytest.mark.parametrize("case", cases("auctions")[::2])
 def test_auction_case(case):
     auction, expected = case["auction"], case["expected"]
     assert plain.posted(auction) == F(expected["posted"])

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from exact_probe import Constraint, Instance, System
 from exact_probe.constraints import KINDS
+from exact_probe.limits import check
 from exact_probe.rationals import rational
 from exact_probe.validation import one_of
 
@@ -107,10 +108,16 @@ def written_rows(constraint: Constraint, ground: Sequence[str]) -> list[Row] | N
 
 def _flow_row(data: Mapping[str, Any], link: Mapping[str, Any]) -> Row:
     """Returns the row of one edge. A demand uses it if, without it, the tree parts the demand's ends."""
-    others = [other["edge"] for other in data["tree"] if other is not link]
-    side = {link["edge"][0]}
-    while leaving := [(u, v) for u, v in others if (u in side) != (v in side)]:
-        side.update(*leaving)
+    check()
+    around = defaultdict(set)
+    for u, v in (other["edge"] for other in data["tree"] if other is not link):
+        around[u].add(v)
+        around[v].add(u)
+    side: set[str] = set()
+    reached = {link["edge"][0]}
+    while reached:
+        side |= reached
+        reached = {v for u in reached for v in around[u]} - side
     ends = {e: demand["ends"] for e, demand in data["demands"].items()}
     parted = {e: data["demands"][e]["size"] for e, (u, v) in ends.items() if (u in side) != (v in side)}
     return _sized(parted, link["capacity"])

@@ -1,0 +1,103 @@
+"""Claims on policies: that each is legal, is of the right kind, and earns its value."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import partial
+
+from exact_probe import DeadlineOrderPolicy, InputError, OrderPolicy, Policy, RoundingPolicy, TreePolicy
+from exact_probe.tables import both
+from exact_probe.validation import Json
+
+from .. import definitions as plain
+from .budget import SMALL, USUAL, TooLarge
+from .case import Bracket, Case, Refuted
+from .reading import Claims
+from .sweeps import Sweep
+
+_LISTED_UP_TO = 16  # elements for which it is worth trying to list the sample paths
+
+
+def judge_policy(case: Case, name: str, claims: Claims) -> Policy | None:
+    """Returns the quantity's policy, unless it has none or it is illegal, and records what it earns."""
+    if claims.policy is None:
+        return None
+    try:
+        policy = case.budget.attempt(SMALL, partial(_built, case, name, claims.policy))
+        if policy is None:
+            raise TooLarge
+        low, high = earnings(case, policy)
+    except Refuted as refuted:
+        case.note(name, "policy", "false", str(refuted))
+        return None
+    except TooLarge:
+        case.note(name, "policy", "unchecked", "too large to follow")
+        return None
+    # Greedy and rounding are their policies' values. The other two are at least that.
+    case.narrow(name, low, high if name in ("greedy", "rounding") else None)
+    what = "it is greedy's" if name == "greedy" else "it is legal"
+    if claims.value is not None and not low <= claims.value <= high:
+        bound = "" if low == high else "at least " if claims.value < low else "at most "
+        earned = low if claims.value < low else high
+        case.note(name, "policy", "false", f"it earns {bound}{both(earned)}, not {both(claims.value)}")
+    elif low == high:
+        case.note(name, "policy", "confirmed", f"{what}, and earns {both(low)}")
+    elif claims.value is None:
+        case.note(name, "policy", "confirmed", what)
+    else:
+        case.note(name, "policy", "bracketed", f"{what}, but is too large to evaluate")
+    return policy
+
+
+def earnings(case: Case, policy: Policy) -> Bracket:
+    """Returns bounds on a policy's expected weight, which meet unless it is too large.
+
+    Only a tree can be illegal. It raises Refuted if it is, and TooLarge if that cannot be told.
+    """
+    if len(case.elements) <= _LISTED_UP_TO:
+        try:
+            if chances := case.budget.attempt(SMALL, lambda: plain.evaluate(case.instance, policy)):
+                return Bracket(chances.value, chances.value)
+        except InputError as illegal:
+            raise Refuted(str(illegal)) from None
+    sweep = case.budget.attempt(USUAL, lambda: Sweep(case, policy))
+    finished = sweep and case.budget.attempt(USUAL, sweep.run) is not None
+    if not finished and isinstance(policy, TreePolicy):
+        raise TooLarge
+    low = case.worth(sweep.so_far()) if sweep else Fraction(0)
+    most = policy.sample if isinstance(policy, RoundingPolicy) else dict.fromkeys(case.elements, Fraction(1))
+    return Bracket(low, low if finished else case.worth(most))
+
+
+def _built(case: Case, name: str, data: Json) -> Policy:
+    try:
+        policy = Policy.from_json(data)
+    except InputError as illegal:
+        raise Refuted(str(illegal)) from None
+    if isinstance(policy, TreePolicy):
+        case.require_known(node.probe for node in policy.nodes)
+    if isinstance(policy, OrderPolicy | RoundingPolicy):
+        case.require_known(policy.sample)
+    if isinstance(policy, OrderPolicy | DeadlineOrderPolicy):
+        case.require_known(policy.order)
+    if isinstance(policy, RoundingPolicy):
+        case.require_known(e for _, order in policy.inner + policy.outer for e in order)
+        if case.instance.has_deadlines:
+            raise Refuted("Algorithm 3.1 does not apply with deadlines")
+    _require_kind(case, name, policy)
+    return policy
+
+
+def _require_kind(case: Case, name: str, policy: Policy) -> None:
+    greedy = plain.greedy_policy(case.instance)
+    kind = {"nonadaptive": "order", "greedy": greedy.kind, "rounding": "rounding"}.get(name, policy.kind)
+    if policy.kind != kind:
+        raise Refuted(f'its kind is "{policy.kind}", not "{kind}"')
+    if name != "optimal" and isinstance(policy, OrderPolicy) and any(q != 1 for q in policy.sample.values()):
+        raise Refuted("it leaves elements out at random")
+    if (
+        name == "greedy"
+        and isinstance(policy, OrderPolicy | DeadlineOrderPolicy)
+        and policy.order != greedy.order
+    ):
+        raise Refuted("its order is not that of all elements by falling p, with ties in the input's order")

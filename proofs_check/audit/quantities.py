@@ -1,0 +1,176 @@
+"""The audit itself: certificates first, then what can be recomputed, then each number against its bounds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from exact_probe import InputError, Instance, Report, RoundingPolicy
+from exact_probe.rationals import shown
+from exact_probe.tables import both, interval
+from exact_probe.validation import require_type
+
+from .. import definitions as plain
+from .budget import LARGE, SMALL, USUAL
+from .case import Case
+from .findings import Audit
+from .guarantees import greedy_guarantee
+from .optima import best_order, best_tree, sure_weight
+from .policies import earnings, judge_policy
+from .reading import QUANTITIES, Claims, read_result
+from .relaxations import judge_lp, lp_value
+from .rounding import judge_plan
+
+_LISTED_UP_TO = 8  # elements for which the definitions' own searches are tried
+
+
+def audit(instance: Instance, result: Report | Mapping[str, Any], *, effort: float = 1) -> Audit:
+    """Returns a verdict on every claim of a result of `solve`, or of its parsed JSON.
+
+    Each check has a fixed allowance of work, which `effort` multiplies; what lies beyond it is reported
+    as bracketed or unchecked, never as confirmed. A result of the wrong shape raises InputError.
+
+    >>> from exact_probe import load
+    >>> hiring = load("examples/hiring.json")
+    >>> audit(hiring, {"optimal": {"value": "84/25"}}).verdict
+    'confirmed'
+    >>> audit(hiring, {"optimal": {"value": "7/2"}}).findings[0].detail
+    'it is 84/25 ≈ 3.36, not 7/2 ≈ 3.5'
+    """
+    require_type("instance", instance, Instance)
+    if isinstance(effort, bool) or not isinstance(effort, int | float) or not effort > 0:
+        raise InputError(f"{shown(effort)} is not a number above 0", "effort")
+    stated, unknown = read_result(result.to_json() if isinstance(result, Report) else result)
+    case = Case(instance, effort)
+    claims = {name: each for name, each in stated.items() if _applies(case, name, each)}
+    share = _judge_certificates(case, claims)
+    _recompute(case, claims, share)
+    for name, each in claims.items():
+        _judge_numbers(case, name, each)
+    _judge_together(case, claims)
+    for name, keys in {"result": unknown, **{name: each.unknown for name, each in stated.items()}}.items():
+        for key in keys:
+            case.note(name, str(key), "unchecked", "the audit does not know this key")
+    place = [*QUANTITIES, "result"]
+    findings = sorted(case.findings, key=lambda each: (place.index(each.quantity), each.claim != "value"))
+    return Audit(tuple(findings), case.budget.limited)
+
+
+def _applies(case: Case, name: str, claims: Claims) -> bool:
+    """Returns whether the quantity is defined and the result agrees. Otherwise its status is all there is."""
+    undefined = name == "rounding" and case.instance.has_deadlines
+    if undefined and claims == Claims(status="not_applicable", unknown=claims.unknown):
+        case.note(name, "status", "confirmed", "rounding does not apply with deadlines")
+    elif undefined:
+        case.note(name, "status", "false", "rounding does not apply with deadlines, so it has no figures")
+    elif claims.status == "not_applicable":
+        case.note(name, "status", "false", "it does apply to this instance")
+    return not undefined and claims.status != "not_applicable"
+
+
+def _judge_certificates(case: Case, claims: Mapping[str, Claims]) -> Fraction:
+    """Judges the LP's proofs, the policies and the guarantees. Returns greedy's, or 0 if it is not proven."""
+    if "lp" in claims:
+        judge_lp(case, claims["lp"])
+    policies = {name: judge_policy(case, name, each) for name, each in claims.items()}
+    if "rounding" in claims:
+        policy = policies["rounding"]
+        judge_plan(
+            case, claims["rounding"], policy if isinstance(policy, RoundingPolicy) else None, claims.get("lp")
+        )
+    unstated = "greedy" in claims and policies["greedy"] is None
+    if unstated and (policy := case.budget.attempt(SMALL, partial(plain.greedy_policy, case.instance))):
+        case.narrow("greedy", *earnings(case, policy))
+    share = claims.get("greedy", Claims()).guarantee
+    if share is not None and case.judge("greedy", "guarantee", partial(greedy_guarantee, case, share)):
+        return share
+    return Fraction(0)
+
+
+def _recompute(case: Case, claims: Mapping[str, Claims], share: Fraction) -> None:
+    """Narrows the bounds on every quantity by the others, and by a search where that is needed and small."""
+    attempt, instance = case.budget.attempt, case.instance
+    small = len(instance.elements) <= _LISTED_UP_TO
+    bounded_by_lp = claims.get("lp", Claims()).relaxation != "approximate"
+
+    def is_open(*names: str) -> bool:
+        _pass_bounds(case, share, bounded_by_lp)
+        return any(name in claims and not case.is_settled(name) for name in names)
+
+    if is_open("optimal", "nonadaptive", "greedy", "rounding"):
+        case.narrow("nonadaptive", low=attempt(USUAL, partial(sure_weight, case)))
+    if is_open("optimal", "nonadaptive") or (is_open("rounding") and small):
+        best = attempt(SMALL, partial(plain.optimal, instance)) if small else None
+        best = attempt(LARGE, partial(best_tree, case)) if best is None else best
+        case.narrow("optimal", best, best)
+    if is_open("nonadaptive") and case.is_settled("optimal"):
+        best = attempt(SMALL, partial(plain.nonadaptive, instance)) if small else None
+        best = attempt(LARGE, partial(best_order, case)) if best is None else best
+        case.narrow("nonadaptive", best, best)
+    if is_open("optimal", "nonadaptive", "greedy", "rounding") and not (bounded_by_lp and "lp" in claims):
+        case.narrow("optimal", high=attempt(USUAL, partial(lp_value, case, "natural")))
+    _pass_bounds(case, share, bounded_by_lp)
+
+
+def _orderings(case: Case, bounded_by_lp: bool) -> list[tuple[str, str]]:
+    """Returns the pairs of quantities of which the first is never above the second, from low to high."""
+    # Algorithm 5.1 tosses coins of its own, so with deadlines greedy is no permutation.
+    pairs = [("greedy", "optimal" if case.instance.has_deadlines else "nonadaptive")]
+    pairs += [("nonadaptive", "optimal"), ("rounding", "optimal")]
+    return [*pairs, ("optimal", "lp")] if bounded_by_lp else pairs
+
+
+def _pass_bounds(case: Case, share: Fraction, bounded_by_lp: bool) -> None:
+    pairs = _orderings(case, bounded_by_lp)
+    for smaller, larger in pairs:
+        case.narrow(larger, low=case.known[smaller].low)
+    for smaller, larger in reversed(pairs):
+        case.narrow(smaller, high=case.known[larger].high)
+    case.narrow("greedy", low=share * case.known["optimal"].low)
+
+
+def _judge_numbers(case: Case, name: str, claims: Claims) -> None:
+    """Judges the value, or the bounds that a limit left, against what is proven."""
+    low, high = case.known[name]
+    truth = f"it is {both(low)}" if low == high else f"it is from {interval(low, high)}"
+    given = {"value": claims.value, "lower": claims.lower, "upper": claims.upper}
+    for key, number in given.items():
+        if number is None:
+            continue
+        # A value is both a lower and an upper bound.
+        is_lower, is_upper = key != "upper", key != "lower"
+        if (is_lower and number > high) or (is_upper and number < low):
+            relation = {"value": "", "lower": "at least ", "upper": "at most "}[key]
+            case.note(name, key, "false", f"{truth}, not {relation}{both(number)}")
+        elif (is_lower and number > low) or (is_upper and number < high):
+            case.note(name, key, "bracketed", f"only bracketed: {truth}")
+        else:
+            case.note(name, key, "confirmed", truth)
+    if all(number is None for number in given.values()):
+        case.note(name, "status", "unchecked", "a limit was reached, and no bound is claimed")
+
+
+def _judge_together(case: Case, claims: Mapping[str, Claims]) -> None:
+    """Rejects numbers that contradict one another, even where neither could be recomputed."""
+    if any(each.verdict == "false" for each in case.findings):
+        return
+    pairs = _orderings(case, claims.get("lp", Claims()).relaxation != "approximate")
+    above = {name: {name} for name in QUANTITIES}
+    for smaller, larger in reversed(pairs):
+        above[smaller] |= above[larger]
+    # Each entry says that share × the first quantity is at most the second.
+    needs = [(Fraction(1), name, other) for name in claims for other in claims if other in above[name]]
+    for name, against in (("greedy", "optimal"), ("rounding", "lp")):
+        if name in claims and against in claims and (share := claims[name].guarantee):
+            needs.append((share, against, name))
+    for share, smaller, larger in needs:
+        least = max(
+            (n for n in (claims[smaller].value, claims[smaller].lower) if n is not None), default=None
+        )
+        most = min((n for n in (claims[larger].value, claims[larger].upper) if n is not None), default=None)
+        if least is not None and most is not None and share * least > most:
+            times = "" if share == 1 else f"{both(share)} of "
+            detail = f"it is at most {both(most)}, yet never below {times}{smaller}, at least {both(least)}"
+            case.note(larger, "consistency", "false", detail)

@@ -1,0 +1,213 @@
+"""`proofs-check audit` confirms true results, and says of large ones only what it knows."""
+
+import json
+import random
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import exact_probe as ep
+from exact_probe.rationals import MAX_DIGITS
+from exact_probe.solving import QUANTITIES
+from proofs_check import definitions as plain
+from proofs_check.audit import audit, budget, guarantees
+from proofs_check.audit.case import Case, Refuted
+from proofs_check.audit.optima import best_order, best_tree, sure_weight
+from proofs_check.audit.schemes import Safety
+from proofs_check.audit.sweeps import Sweep
+from tests.strategies import POLICIES, instances, policies
+from tests.support import EXAMPLES, ROOT, call
+
+HIRING = EXAMPLES / "hiring.json"
+relaxations = st.sampled_from(["natural", "rank", "approximate"])
+
+
+def verdicts(report):
+    return {(each.quantity, each.claim): each.verdict for each in report.findings}
+
+
+def run(result, *flags, file=HIRING):
+    words = result if isinstance(result, str) else json.dumps(result)
+    return call("audit", file, "-", *flags, stdin=words, program="proofs_check")
+
+
+@given(instances(most=5), relaxations, st.sampled_from(["standard", "mixture"]))
+def test_every_true_result_is_confirmed(instance, relaxation, scheme):
+    result = ep.solve(instance, QUANTITIES, relaxation=relaxation, scheme=scheme)
+    assert [each for each in audit(instance, result).findings if each.verdict != "confirmed"] == []
+    for effort in (1e-4, 1e-3):
+        assert audit(instance, result, effort=effort).verdict != "false"
+
+
+@given(instances(most=5), st.sampled_from(["natural", "rank"]), st.sampled_from([1e-9, 1e-4, 1e-3, 1]))
+def test_bare_values_are_recomputed_and_a_wrong_one_is_never_confirmed(instance, relaxation, effort):
+    names = ["optimal", "nonadaptive", "lp", "greedy"]
+    for name, result in ep.solve(instance, names, relaxation=relaxation).items():
+        for error in (0, Fraction(1, 10**9), -Fraction(1, 10**9)):
+            claims = {"value": result.value + error} | ({"relaxation": relaxation} if name == "lp" else {})
+            verdict = audit(instance, {name: claims}, effort=effort).verdict
+            assert verdict == ("false" if error else "confirmed") or (verdict == "bracketed" and effort < 1)
+
+
+@given(instances(most=5), st.data())
+def test_merged_histories_equal_the_definitions(instance, data):
+    case = Case(instance, 1)
+    assert best_tree(case) == plain.optimal(instance)
+    assert sure_weight(case) <= best_order(case) == plain.nonadaptive(instance)
+    for kind in POLICIES[: 3 if instance.has_deadlines else 4]:
+        policy = data.draw(policies(instance, kind))
+        try:
+            expected = plain.evaluate(instance, policy).probed
+        except ep.InputError:
+            with pytest.raises(Refuted):
+                Sweep(case, policy).run()
+        else:
+            assert dict.fromkeys(instance.ids, 0) | Sweep(case, policy).run() == expected
+
+
+@given(instances(deadlines=False), st.data())
+def test_the_bounds_for_large_instances_hold(instance, data):
+    case = Case(instance, 1)
+    policy = data.draw(policies(instance, "rounding"))
+    chances = {e: q for e, q in policy.sample.items() if q}
+    inner = Safety(case, case.listed["inner"], policy.inner, chances)
+    outer = Safety(case, case.listed["outer"], policy.outer, chances, policy.drop_overflow)
+    for e in chances:
+        safe = plain.safe_chance(instance.inner, policy.inner, chances, e)
+        assert inner.at_least(e) <= safe <= inner.at_most(e)
+        assert outer.at_least(e) <= plain.survival_chance(instance, policy, e)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(guarantees, "_EXACT_K_UP_TO", 0)
+        for side, rules in case.listed.items():
+            low, high = guarantees.k_bracket(case, rules, exactly=True)
+            assert low <= (plain.exact_k(getattr(instance, side)) if rules else 0) <= high
+
+
+def test_the_command_prints_a_table_or_json():
+    result = call("solve", HIRING, "--all", "--json").stdout
+    table = run(result)
+    assert (table.returncode, table.stderr) == (0, "")
+    assert "The result is confirmed" in table.stdout
+    report = json.loads(run(result, "--json").stdout)
+    assert (report["format"], report["verdict"], report["limited"]) == (1, "confirmed", False)
+    assert {each["quantity"] for each in report["findings"]} == set(QUANTITIES)
+
+
+def test_a_false_result_is_exit_1():
+    done = run({"optimal": {"value": "7/2"}})
+    assert done.returncode == 1
+    assert "84/25" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("result", "message"),
+    [
+        ("", "empty"),
+        ('{"optimal": ', "not valid JSON"),
+        ([], "expected an object"),
+        ({"format": 1}, "no quantity"),
+        ({"format": 2, "optimal": {"value": "1"}}, "newer"),
+        ({"optimal": "84/25"}, "optimal: expected an object"),
+        ({"optimal": {}}, '"value" or a "status"'),
+        ({"optimal": {"value": "1", "status": "limit"}}, '"value" or a "status"'),
+        ({"optimal": {"status": "done"}}, "unknown status"),
+        ({"optimal": {"value": "1/0"}}, "optimal: value"),
+        ({"optimal": {"value": True}}, "not a number"),
+        ({"optimal": {"value": "1e-999999999"}}, "exponent"),
+        ({"greedy": {"value": "1", "policy": {"kind": "order", "order": "ana"}}}, "policy: order"),
+        ({"lp": {"value": "1", "y": ["1"]}}, "lp: y"),
+        ({"lp": {"value": "1", "dual": {"rows": [{}], "elements": {}}}}, "rows[0]"),
+    ],
+)
+def test_an_unreadable_result_is_exit_2(result, message):
+    done = run(result)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "standard input" in done.stderr
+    assert message in done.stderr
+
+
+def test_unknown_keys_and_bare_rounding_are_not_confirmed():
+    result = {"optimal": {"value": "84/25", "seconds": 3}, "rounding": {"value": "1"}, "solver": "mine"}
+    assert verdicts(audit(ep.load(HIRING), result)) == {
+        ("optimal", "value"): "confirmed",
+        ("optimal", "seconds"): "unchecked",
+        ("rounding", "value"): "bracketed",
+        ("result", "solver"): "unchecked",
+    }
+
+
+def test_a_number_longer_than_any_input_opens(tmp_path):
+    tiny = f"1/1{'0' * (MAX_DIGITS // 2 + 1)}"
+    ep.save(ep.Instance([ep.Element("a", tiny, tiny)]), tmp_path / "tiny.json")
+    value = f"1/1{'0' * (MAX_DIGITS + 2)}"
+    assert run({"optimal": {"value": value}}, file=tmp_path / "tiny.json").returncode == 0
+    assert run({"optimal": {"value": value + "0"}}, file=tmp_path / "tiny.json").returncode == 1
+
+
+def random_graphs(kind, vertices, edges, **options):
+    rng = random.Random(1)
+    elements = [ep.Element(e, Fraction(rng.randint(1, 9), 10), rng.randint(1, 20)) for e in range(edges)]
+    ends = [{e: rng.sample(range(vertices), 2) for e in range(edges)} for _ in range(2)]
+    return ep.Instance(elements, [kind(ends[0])], [kind(ends[1], **options)])
+
+
+def test_a_large_matroid_is_confirmed_by_its_covers():
+    instance = random_graphs(ep.Graphic, 16, 60)
+    result = ep.solve(instance, ["lp"]).to_json()
+    assert audit(instance, result).verdict == "confirmed"
+    del result["lp"]["covers"]
+    assert verdicts(audit(instance, result, effort=0.1)) == {
+        ("lp", "value"): "bracketed",
+        ("lp", "y"): "unchecked",
+        ("lp", "dual"): "confirmed",
+    }
+
+
+def test_a_large_optimum_is_only_bracketed():
+    instance = random_graphs(ep.Matching, 30, 100, capacity=2)
+    lp, plan = ep.lp(instance), ep.rounding_plan(instance)
+    result = ep.Report({"lp": lp, "rounding": ep.Unfinished("limit", "", plan=plan)}).to_json()
+
+    def judged(**claims):
+        return verdicts(audit(instance, result | claims, effort=0.02))
+
+    found = judged(optimal={"value": lp.value - 1})
+    assert found.pop(("optimal", "value")) == "bracketed"
+    assert {found[key] for key in found if key[1] != "status"} == {"confirmed"}
+    assert judged(optimal={"value": lp.value + 1})["optimal", "value"] == "false"
+    assert judged(optimal={"value": 1})["optimal", "value"] == "false"
+    clash = judged(optimal={"value": lp.value - 2}, nonadaptive={"value": lp.value - 1})
+    assert clash["optimal", "consistency"] == "false"
+    assert judged(rounding=result["rounding"] | {"c_in": 1})["rounding", "c_in"] == "false"
+
+
+def test_a_time_limit_leaves_claims_unconfirmed():
+    instance = random_graphs(ep.Matching, 8, 20, capacity=2)
+    result = ep.solve(instance, ["lp", "greedy"]).to_json()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(budget, "seconds_left", lambda: 0)
+        report = audit(instance, result)
+    assert report.limited
+    assert set(verdicts(report).values()) == {"bracketed", "unchecked"}
+
+
+def test_the_audit_imports_no_solver(tmp_path):
+    kidney = EXAMPLES / "kidney.json"
+    ep.save(ep.solve(ep.load(kidney), QUANTITIES), tmp_path / "result.json")
+    script = (
+        "import atexit, sys; from proofs_check.cli import main; "
+        "atexit.register(lambda: print(*sys.modules, file=sys.stderr)); main()"
+    )
+    argv = [sys.executable, "-c", script, "audit", kidney, tmp_path / "result.json"]
+    done = subprocess.run(argv, capture_output=True, text=True, cwd=ROOT, check=True)
+    assert "The result is confirmed" in done.stdout
+    loaded = done.stderr.split()
+    assert "proofs_check.definitions" in loaded
+    solvers = ("states", "adaptive", "simplex", "relaxations", "schemes", "solving", "bounds", "policies.")
+    ours = [name for name in loaded if name.startswith(tuple(f"exact_probe.{each}" for each in solvers))]
+    assert ours == ["exact_probe.policies.kinds"]
+    assert "highspy" not in loaded
