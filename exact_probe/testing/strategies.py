@@ -183,9 +183,8 @@ def _members(
     """Draws the members' own data by id, all from one of `palettes`, and each side's constraints on them."""
     shapes = [[draw_shape(draw, kind, most) for kind in draw(side)] for side in sides]
     member = st.tuples(draw(st.sampled_from(palettes)), *(shape.part for side in shapes for shape in side))
-    # A list tends to be short. Spare members, which shrink away, make the larger sizes as common.
-    rows = draw(st.lists(member, min_size=least, max_size=most))
-    rows += draw(st.lists(member, max_size=most - len(rows))) if len(rows) < most else []
+    # A list tends to be short. Drawing spare members makes the largest size common.
+    rows = draw(st.lists(member, min_size=least, max_size=2 * most))[:most]
     ids = [ascii_lowercase[n] if n < 26 else f"e{n + 1}" for n in range(len(rows))]
     columns = (
         {e: row[n] for e, row in zip(ids, rows, strict=True)} for n in range(1 + sum(map(len, shapes)))

@@ -1,0 +1,69 @@
+"""`exact-probe vectors`, and the filters that it shares with `conform`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+import click
+
+from ..constraints import KINDS
+from ..errors import InputError
+from ..files.documents import dumps
+from ..files.text import write_text
+from ..testing.vectors import FLAGS, QUANTITIES, select, vector_file
+from ..validation import Json
+from .frame import F, names
+
+
+def filter_options(function: F) -> F:
+    """Adds the options that `filtered` and `quantities` read. Each takes a comma-separated list."""
+    for flag, name, words in (
+        ("--id", "ids", "Only these vectors."),
+        ("--skip", "skip", "No vectors with any of these flags."),
+        ("--flag", "flags", "Only vectors with one of these flags."),
+        ("--kind", "kinds", "Only vectors built from these kinds of constraint alone."),
+        ("--only", "only", f"Only these of {', '.join(QUANTITIES)}."),
+    ):
+        function = click.option(flag, name, multiple=True, metavar="NAMES", help=words)(function)
+    return function
+
+
+def filtered(
+    kinds: Sequence[str], flags: Sequence[str], skip: Sequence[str], ids: Sequence[str]
+) -> list[Json]:
+    """Returns the vectors that pass every filter, of which there must be some."""
+    vectors = select(
+        kinds=_listed("--kind", kinds, KINDS),
+        flags=_listed("--flag", flags, FLAGS),
+        skip=_listed("--skip", skip, FLAGS),
+    )
+    if ids:
+        named = _listed("--id", ids, [vector["id"] for vector in select()])
+        vectors = [vector for vector in vectors if vector["id"] in named]
+    if not vectors:
+        raise InputError("no vector passes all of these filters")
+    return vectors
+
+
+def quantities(only: Sequence[str]) -> Sequence[str]:
+    """Returns the quantities that --only names, or all four."""
+    if "rounding" in (named := _listed("--only", only, [*QUANTITIES, "rounding"])):
+        raise InputError(
+            '"rounding" has no vectors: its value depends on the choice of y and schemes', "--only"
+        )
+    return named or QUANTITIES
+
+
+def _listed(option: str, values: Sequence[str], known: Collection[str]) -> list[str]:
+    return [name for value in values for name in names(option, value, known)]
+
+
+@click.command("vectors")
+@filter_options
+@click.option("--out", "-o", default="-", metavar="FILE", help="Write to this file.")
+def command(only: Sequence[str], out: str, **filters: Sequence[str]) -> None:
+    """Print the test vectors, for other implementations.
+
+    Each has a stable id, flags that say what it probes, an instance, and the expected values.
+    """
+    write_text(out, dumps(vector_file(filtered(**filters), quantities(only))))
