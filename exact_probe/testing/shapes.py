@@ -1,6 +1,5 @@
 """How Hypothesis draws each kind of constraint: first its frame, then one part for each element.
 
-An element's parts are drawn beside its p and w, so the shrinker can delete the element in one step.
 In every list of options the plainest comes first, since that is where shrinking leads.
 """
 

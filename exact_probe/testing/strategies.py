@@ -3,17 +3,21 @@
 Most constraints bind, and ties, loops and chances of 0 and 1 are common. Wherever a kind is named,
 "matroid" stands for any of the six kinds of matroid.
 
->>> from hypothesis import find
->>> find(instances(inner=["uniform"], outer=[]), lambda case: not case.inner.is_independent(case.ids))
-Instance([Element('a', p='1', w='1'), Element('b', p='1', w='1')], inner=[Uniform(rank=1)], outer=[])
+>>> from hypothesis import given, settings
+>>> from exact_probe import greedy, optimal
+>>> @settings(max_examples=5, deadline=None)
+... @given(instances(inner=["matroid"], outer=["matroid"], unweighted=True))
+... def test_greedy_keeps_half(instance):
+...     assert 2 * greedy(instance).value >= optimal(instance).value
+>>> test_greedy_keeps_half()
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from string import ascii_lowercase
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from hypothesis import strategies as st
 from hypothesis.strategies import DrawFn, SearchStrategy
@@ -45,7 +49,12 @@ __all__ = [
 ]
 
 T = TypeVar("T")
+# A drawn constraint that waits to be told the seat of each id.
+_Plan: TypeAlias = Callable[[Mapping[str, int]], Constraint]
+_Side: TypeAlias = SearchStrategy[Sequence[_Plan | None]]
 
+_MOSTLY = st.sampled_from([False, True, True, True])
+_SELDOM = st.sampled_from([False, False, True])
 _CHANCES = "1 1/2 0 1/3 2/3 1/4 3/4 1/5 2/5 3/5 4/5 1/10 9/10 1 1/2 1/2"
 _WEIGHTS = "1 2 3 4 5 6 10 0 1/2 3/2 20 1 2 3"
 _NAMES = {kind: [kind] for kind in KINDS} | {"matroid": [kind for kind in KINDS if KINDS[kind].is_matroid]}
@@ -65,8 +74,8 @@ def instances(
     `inner` and `outer` list kinds, and give exactly one constraint for each entry. By default a side has
     up to two of any kind. `unweighted` makes every weight 1, and `deadlines` lets elements have one.
     """
-    sides = _side("inner", inner), _side("outer", outer)
     least, most = _sizes("elements", min_elements, max_elements)
+    sides = _side("inner", inner, most), _side("outer", outer, most)
     weights = _fractions("1" if unweighted else _WEIGHTS)
     dates = st.sampled_from([None, *range(1, most // 2 + 2)] if deadlines else [None])
     # Tight cases rest on ties, so some instances draw only from the first chance or two.
@@ -90,8 +99,8 @@ def auctions(
     """
     from ..applications import Auction, Buyer
 
-    sides = _side("feasible", feasible), _side("offers", offers)
     least, most = _sizes("buyers", min_buyers, max_buyers)
+    sides = _side("feasible", feasible, most), _side("offers", offers, most)
     support = field("max_values", lambda value: whole(value, 1), max_values)
     values = _fractions("1 2 3 4 5 6 8 10 0 1/2 5/2 20")
     odds = st.dictionaries(values, st.sampled_from([1, 2, 3, 5, 9]), min_size=1, max_size=support)
@@ -108,7 +117,8 @@ def constraints(ids: Iterable[Label], *, kinds: Iterable[str] | None = None) -> 
     named = list(KINDS) if kinds is None else [kind for entry in _kinds("kinds", kinds) for kind in entry]
     if not named:
         raise InputError("the list is empty", "kinds")
-    return _constraint(distinct_labels("ids", list(ids)), named)
+    seats = {e: seat for seat, e in enumerate(distinct_labels("ids", list(ids)))}
+    return _plans(named, len(seats)).map(lambda plan: plan(seats))
 
 
 def uniform_matroids(ids: Iterable[Label]) -> SearchStrategy[Constraint]:
@@ -167,37 +177,35 @@ def explicit_systems(ids: Iterable[Label]) -> SearchStrategy[Constraint]:
 
 
 @st.composite
-def _constraint(draw: DrawFn, ids: Sequence[str], kinds: Sequence[str]) -> Constraint:
-    part, build = draw_shape(draw, draw(st.sampled_from(kinds)), len(ids))
-    return build({e: draw(part) for e in ids})
+def _plans(draw: DrawFn, kinds: Sequence[str], size: int) -> _Plan:
+    part, build = draw_shape(draw, draw(st.sampled_from(kinds)), size)
+    parts = [draw(part) for _ in range(size)]
+    return lambda seats: build({e: parts[seat] for e, seat in seats.items()})
 
 
 @st.composite
 def _members(
-    draw: DrawFn,
-    palettes: Sequence[SearchStrategy[T]],
-    sides: Sequence[SearchStrategy[Sequence[str]]],
-    least: int,
-    most: int,
+    draw: DrawFn, palettes: Sequence[SearchStrategy[T]], sides: Sequence[_Side], least: int, most: int
 ) -> tuple[dict[str, T], list[list[Constraint]]]:
-    """Draws the members' own data by id, all from one of `palettes`, and each side's constraints on them."""
-    shapes = [[draw_shape(draw, kind, most) for kind in draw(side)] for side in sides]
-    member = st.tuples(draw(st.sampled_from(palettes)), *(shape.part for side in shapes for shape in side))
-    # A list tends to be short. Drawing spare members makes the largest size common.
-    rows = draw(st.lists(member, min_size=least, max_size=2 * most))[:most]
-    ids = [ascii_lowercase[n] if n < 26 else f"e{n + 1}" for n in range(len(rows))]
-    columns = (
-        {e: row[n] for e, row in zip(ids, rows, strict=True)} for n in range(1 + sum(map(len, shapes)))
-    )
-    owns: dict[str, Any] = next(columns)
-    return owns, [[shape.build(next(columns)) for shape in side] for side in shapes]
+    """Draws the members' own data by id, all from one of `palettes`, and each side's constraints on them.
+
+    Everything is drawn for `most` seats, of which only some are taken. So the shrinker drops a member by
+    changing one choice, and nothing that was drawn after it shifts.
+    """
+    wanted = [draw(_MOSTLY) for _ in range(most)]
+    taken = sorted(sorted(range(most), key=lambda seat: not wanted[seat])[: max(least, sum(wanted))])
+    seats = {ascii_lowercase[n] if n < 26 else f"e{n + 1}": seat for n, seat in enumerate(taken)}
+    palette = draw(st.sampled_from(palettes))
+    own = [draw(palette) for _ in range(most)]
+    listed = [[plan(seats) for plan in draw(side) if plan] for side in sides]
+    return {e: own[seat] for e, seat in seats.items()}, listed
 
 
-def _side(name: str, listed: Iterable[str] | None) -> SearchStrategy[Sequence[str]]:
+def _side(name: str, listed: Iterable[str] | None, size: int) -> _Side:
     if listed is not None:
-        return st.tuples(*map(st.sampled_from, _kinds(name, listed)))
-    kind = st.sampled_from(list(KINDS))
-    return st.sampled_from([0, 1, 1, 1, 1, 2, 2]).flatmap(lambda count: st.tuples(*[kind] * count))
+        return st.tuples(*(_plans(kinds, size) for kinds in _kinds(name, listed)))
+    plans = _plans(list(KINDS), size)
+    return st.tuples(*(there.flatmap(lambda on: plans if on else st.none()) for there in (_MOSTLY, _SELDOM)))
 
 
 def _kinds(name: str, listed: Iterable[str]) -> tuple[list[str], ...]:

@@ -41,7 +41,7 @@ def select(
     """Returns the vectors built from `kinds` alone that have one of `flags` and none of `skip`.
 
     >>> select(kinds=["linear"], flags=["finite_field"], skip=["deadlines"])[0]["id"]
-    'fano-plane'
+    'dependent-modulo-2'
     """
 
     def wanted(own: set[str]) -> bool:
