@@ -71,8 +71,8 @@ WEIGHT_LIMIT = Step(
     partial(tends_to, "2*n*(2*n)/(2*n**3) + exp(-a*n)", "0"),
 )
 PROBABILITY_LIMIT = Step(
-    "(2n + L(1 − b²/4)^n)/(L/2) tends to 0 for L = 2n²",
-    partial(tends_to, "(2*n + 2*n**2*exp(-a*n))/n**2", "0"),
+    "(2n + L(1 − b²/4)^n)/(L/2) tends to 0 for L = n²",
+    partial(tends_to, "(2*n + n**2*exp(-a*n))/(n**2/2)", "0"),
 )
 PRODUCT_LIMIT = Step(
     "(4n + N(1 − b²/9)^n/3)/(N/3) tends to 0 for N = n²",

@@ -88,9 +88,10 @@ def _instance(
 
 
 def _random_instances() -> Iterator[Instance]:
-    """Each pair of kinds, with equal weights and without; then intersections, and deadlines."""
+    """Each pair of kinds, in turn with equal weights and without; then intersections, and deadlines."""
     sides: list[list[str]] = [[], *([kind] for kind in _KINDS)]
-    for inner, outer, weighted in product(sides, sides, (False, True)):
+    for (i, inner), (j, outer) in product(enumerate(sides), repeat=2):
+        weighted = (i + j) % 2 == 1
         kinds = "-".join(side[0] if side else "free" for side in (inner, outer))
         yield _instance(f"{kinds}-{'weighted' if weighted else 'unit'}", inner, outer, weighted)
     random = Random("kinds")

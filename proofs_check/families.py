@@ -106,9 +106,9 @@ def appendix_weight(n: int, *, weight: Number | None = None, p: Number | None = 
 
 
 def appendix_probability(n: int, *, weight: Number | None = None) -> BadExample:
-    """Returns the graph G on which rounding by falling p fails, where g has the `weight` L (default 2n²)."""
+    """Returns the graph G on which rounding by falling p fails, where g has the `weight` L (default n²)."""
     n = _count("n", n)
-    w = 2 * n**2 if weight is None else field("weight", nonnegative, weight)
+    w = n**2 if weight is None else field("weight", nonnegative, weight)
     elements = [*(Element(e, 1, 1) for e in _paths(n)), Element("g", _HALF, w)]
     return _on_g(f"appendix_probability({n})", n, elements, sorted(elements, key=lambda e: e.p, reverse=True))
 

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from exact_probe.rationals import text
 from exact_probe.validation import FORMAT, Json
 
+from .statements.appendix import CurvePoint, curve
 from .statements.findings import Finding, tightness
 from .statements.statement import Statement, Subject
 
@@ -73,6 +75,11 @@ class Verdict:
             rated, key=lambda check: (tightness(check.findings[0]), len(check.subject.ids)), default=None
         )
 
+    @property
+    def curve(self) -> list[CurvePoint]:
+        """For an appendix, (n, simple, rounding): the shares of the LP that the two roundings earn."""
+        return curve(check.findings for check in self.checks)
+
     def _json(self) -> Json:
         statement, tightest = self.statement, self.tightest
         return {
@@ -89,6 +96,9 @@ class Verdict:
                 for check in self.failures
                 for finding in check.findings
                 if not finding.holds
+            ],
+            "curve": [
+                {"n": n, "simple": text(simple), "rounding": text(kept)} for n, simple, kept in self.curve
             ],
             "skipped": [skip._asdict() for skip in self.skipped],
             "for_all_parameters": [{"step": step, "shown": shown} for step, shown in self.algebra.items()],

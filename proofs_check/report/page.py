@@ -7,6 +7,7 @@ from html import escape
 
 from exact_probe.rationals import printable
 
+from ..statements import Finding
 from ..verdicts import Run, Verdict
 from . import plots, words
 
@@ -30,18 +31,19 @@ figure { margin: 0; } svg { width: 100%; height: auto; }
 """
 _CURVES = (
     "Each simple rounding, at b = 1/2, beside Algorithm 3.1 on the same instance and the same LP solution. "
-    "Every point is an exact value."
+    "Algorithm 3.1 uses the same order for as long as that order keeps its guarantee."
 )
 _RATIOS = (
-    "Each dot is one instance's tightest ratio, and the dash in its column is the bound for that instance. "
-    "The statement holds where the dot is not below the dash."
+    "Each dot is one instance's tightest ratio, and the line is the bound for that instance. "
+    "A dot on the line is tight, and one below it is a failure."
 )
 
 
 def page(run: Run, files: Sequence[str] = ()) -> str:
     """Returns the HTML of the verdicts and their plots. Names and ids stay text."""
-    curves = {id: svg for id, each in run.items() if (svg := plots.falling_curve(each))}
-    ratios = {id: svg for id, each in run.items() if id not in curves and (svg := plots.ratios(each))}
+    curves = [_figure(id, "", plots.falling(id, each.curve)) for id, each in run.items() if each.curve]
+    rated = {id: plots.plotted(each) for id, each in run.items() if not each.curve}
+    ratios = [_figure(id, _kinds(own), plots.ratios(id, own)) for id, own in rated.items() if own]
     source = ", ".join(files) or "the built-in corpus"
     parts = [
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -55,16 +57,8 @@ def page(run: Run, files: Sequence[str] = ()) -> str:
         *map(_row, run.values()),
         "</table></div>",
         *(_list(heading, lines) for heading, lines in words.sections(run).items()),
-        _figures(
-            "Simple roundings fall; Algorithm 3.1 does not",
-            _CURVES,
-            {id: (svg, "") for id, svg in curves.items()},
-        ),
-        _figures(
-            "Observed ratios against their bounds",
-            _RATIOS,
-            {id: (svg, _shown(run[id])) for id, svg in ratios.items()},
-        ),
+        _gallery("Simple roundings fall; Algorithm 3.1 does not", _CURVES, curves),
+        _gallery("Observed ratios against their bounds", _RATIOS, ratios),
         "</body>\n</html>\n",
     ]
     return "\n".join(filter(None, parts))
@@ -85,15 +79,17 @@ def _list(heading: str, lines: Iterable[str]) -> str:
     return f"{_tag('h2', heading)}\n<ul>{''.join(_tag('li', line) for line in lines)}</ul>"
 
 
-def _shown(verdict: Verdict) -> str:
-    """Returns which ratios the plot shows."""
-    tightest = (check.findings[0] for check in verdict.checks if check.findings)
-    return "; ".join(dict.fromkeys(each.what for each in tightest if each.margin is not None))
+def _kinds(findings: Iterable[Finding]) -> str:
+    return "; ".join(dict.fromkeys(each.what for each in findings))
 
 
-def _figures(heading: str, legend: str, drawn: dict[str, tuple[str, str]]) -> str:
-    figures = "\n".join(
-        f"<figure><figcaption>{_tag('strong', id)}{_tag('small', caption)}</figcaption>\n{svg}</figure>"
-        for id, (svg, caption) in drawn.items()
+def _figure(title: str, caption: str, svg: str) -> str:
+    return f"<figure><figcaption>{_tag('strong', title)}{_tag('small', caption)}</figcaption>\n{svg}</figure>"
+
+
+def _gallery(heading: str, legend: str, figures: Sequence[str]) -> str:
+    return (
+        f'{_tag("h2", heading)}{_tag("p", legend)}<div class="plots">{"".join(figures)}</div>'
+        if figures
+        else ""
     )
-    return f'{_tag("h2", heading)}\n{_tag("p", legend)}\n<div class="plots">{figures}</div>' if drawn else ""

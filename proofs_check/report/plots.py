@@ -11,56 +11,55 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..statements import Finding, appendix
+from ..statements import Finding
+from ..statements.appendix import GUARANTEE, CurvePoint
 from ..verdicts import Verdict
 
 _BLUE, _RED, _ORANGE, _GREY = "#2a6fb0", "#c0262d", "#d9730d", "#555555"
 _HIGHEST = Fraction(10**6)  # a ratio above this is drawn here, so that it fits a float
 
 
-def ratios(verdict: Verdict) -> str | None:
-    """Returns each subject's tightest ratio and its bound, from tight to loose. None if there are none."""
-    found = (check.findings[0] for check in verdict.checks if check.findings)
-    rated = sorted((each for each in found if each.margin is not None), key=lambda each: each.margin or 0)
-    return _svg(verdict.statement.id, lambda axes: _draw_ratios(axes, rated)) if rated else None
+def plotted(verdict: Verdict) -> list[Finding]:
+    """Returns each subject's tightest finding that has a ratio and a bound, by rising bound."""
+    rated = ([each for each in check.findings if each.margin is not None] for check in verdict.checks)
+    return sorted((own[0] for own in rated if own), key=lambda each: (each.bound, each.ratio))
 
 
-def falling_curve(verdict: Verdict) -> str | None:
-    """Returns an appendix's simple rounding beside Algorithm 3.1 and its guarantee, as n grows."""
-    rows = [{each.what: each.ratio for each in check.findings} for check in verdict.checks]
-    if not rows or appendix.SIMPLE not in rows[0]:
-        return None
+def ratios(name: str, findings: Sequence[Finding]) -> str:
+    """Returns a dot for each finding's ratio, over the line of its bound."""
 
     def draw(axes: Axes) -> None:
-        sizes = appendix.SIZES[: len(rows)]
+        count = len(findings)
+        bounds = [_place(each.bound) for each in findings]
+        edges = [place + 0.5 for place in range(count + 1)]
+        axes.stairs(bounds, edges, baseline=None, color=_ORANGE, linewidth=1.5, label="bound")
+        for holds, colour, label in ((True, _BLUE, "ratio"), (False, _RED, "failure")):
+            dots = {n: _place(each.ratio) for n, each in enumerate(findings, 1) if each.holds == holds}
+            if dots:
+                size = 2 if holds and count > 60 else 4
+                axes.plot([*dots], [*dots.values()], "o", color=colour, ms=size, mew=0, label=label)
+        axes.set(xlabel="instances, by rising bound", ylim=(0, 1.1 * axes.dataLim.y1))
+        axes.locator_params("x", integer=True, min_n_ticks=1)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3, frameon=False, handlelength=1)
+
+    return _svg(name, draw)
+
+
+def falling(name: str, curve: Sequence[CurvePoint]) -> str:
+    """Returns an appendix's simple rounding beside Algorithm 3.1 and its guarantee, as n grows."""
+
+    def draw(axes: Axes) -> None:
+        sizes = [point.n for point in curve]
         axes.plot(
-            sizes, [_place(row[appendix.KEPT]) for row in rows], "o-", color=_BLUE, label="Algorithm 3.1"
+            sizes, [_place(point.rounding) for point in curve], "o-", color=_BLUE, label="Algorithm 3.1"
         )
-        axes.axhline(float(appendix.GUARANTEE), color=_GREY, linestyle="--", label="its guarantee, 1/4")
-        simple = [_place(row[appendix.SIMPLE]) for row in rows]
-        axes.plot(sizes, simple, "s-", color=_ORANGE, markersize=3.5, label="simple rounding")
-        axes.set(xlabel="n", ylabel="share of the LP", xlim=(0, appendix.SIZES[-1] + 2), ylim=(0, 0.56))
+        axes.axhline(_place(GUARANTEE), color=_GREY, linestyle="--", label="its guarantee, 1/4")
+        simple = [_place(point.simple) for point in curve]
+        axes.plot(sizes, simple, "s-", color=_ORANGE, ms=3.5, label="simple rounding")
+        axes.set(xlabel="n", ylabel="share of the LP", xlim=(0, sizes[-1] + 2), ylim=(0, 0.56))
         axes.legend(loc="lower left", frameon=False)
 
-    return _svg(verdict.statement.id, draw)
-
-
-def _draw_ratios(axes: Axes, findings: Sequence[Finding]) -> None:
-    places, size = range(1, len(findings) + 1), 9 if len(findings) > 60 else 22
-    seen, colours = (
-        [_place(each.ratio) for each in findings],
-        [_BLUE if each.holds else _RED for each in findings],
-    )
-    axes.scatter(places, seen, size, colours, linewidths=0, label="ratio")
-    axes.scatter(
-        places, [_place(each.bound) for each in findings], 2 * size, _ORANGE, marker="_", label="bound"
-    )
-    axes.set(
-        xlabel="instances, from tight to loose", xlim=(0.5 - len(places) / 40, 0.5 + 1.025 * len(places))
-    )
-    axes.set_ylim(0, 1.08 * max(1, *seen))
-    axes.locator_params("x", integer=True, min_n_ticks=1)
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False, handletextpad=0.1)
+    return _svg(name, draw)
 
 
 def _place(value: Fraction | None) -> float:

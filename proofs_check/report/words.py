@@ -55,6 +55,7 @@ def sections(run: Run) -> dict[str, list[str]]:
         "Failures": [line for each in run.values() for line in _failures(each)],
         "Amendments": [f"{id}: {each.amendment}" for id, each in checked.items() if each.amendment],
         "Notes": [f"{id}: {each.note}" for id, each in checked.items() if each.note],
+        "Simple roundings, as shares of the LP": [_falling(each) for each in run.values() if each.curve],
         "Shown for all parameters, by SymPy": [f"{id}: {step}." for id, step, shown in steps if shown],
         "Algebra that SymPy did not confirm": [f"{id}: {step}." for id, step, shown in steps if not shown],
         **{heading: _skipped(run, status) for status, heading in _NOT_CHECKED.items()},
@@ -67,6 +68,15 @@ def summary(run: Run) -> str:
     counts = Counter(map(verdict_words, run.values()))
     tally = ", ".join(f"{words}: {count}" for words, count in counts.most_common())
     return f"{tally.capitalize()}. Each was checked exactly on the instances counted, and on no others."
+
+
+def _falling(verdict: Verdict) -> str:
+    first, last = verdict.curve[0], verdict.curve[-1]
+    start, end, kept = (_number(share, 3) for share in (first.simple, last.simple, last.rounding))
+    return (
+        f"{verdict.statement.id}: from {start} at n = {first.n} to {end} at n = {last.n}, "
+        f"where Algorithm 3.1 earns {kept} and guarantees 1/4."
+    )
 
 
 def _failures(verdict: Verdict) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import exact_probe as ep
 
@@ -19,7 +19,7 @@ Printed: TypeAlias = Callable[[BadExample, int, ep.Evaluation], Iterable[Finding
 SIZES = (2, 5, 10, 15, 20, 30, 40)
 B = Fraction(1, 2)  # Algorithm 3.1's own b for one matroid
 GUARANTEE = Fraction(1, 4)
-SIMPLE, KEPT = "simple rounding / LP", "Algorithm 3.1 / LP"
+_SIMPLE, _KEPT = "simple rounding / LP falls", "Algorithm 3.1 / LP"
 
 
 @family(
@@ -83,6 +83,24 @@ def appendix_product(
     return _cases(build, sizes, printed)
 
 
+class CurvePoint(NamedTuple):
+    """The shares of the LP that the `simple` rounding and Algorithm 3.1 earn at one `n`."""
+
+    n: int
+    simple: Fraction
+    rounding: Fraction
+
+
+def curve(members: Iterable[Iterable[Finding]]) -> list[CurvePoint]:
+    """Returns the curve in the findings of an appendix's members; for other statements, no points."""
+    ratios = ({each.what: each.ratio for each in findings if each.ratio is not None} for findings in members)
+    return [
+        CurvePoint(n, own[_SIMPLE], own[_KEPT])
+        for n, own in zip(SIZES, ratios, strict=False)
+        if _SIMPLE in own
+    ]
+
+
 def _cases(build: Build, sizes: Sequence[int], printed: Printed) -> Iterator[Case]:
     shares = [Fraction(1)]
 
@@ -91,11 +109,11 @@ def _cases(build: Build, sizes: Sequence[int], printed: Printed) -> Iterator[Cas
         yield Finding("y is feasible", _is_mixture_of_forests(bad))
         yield Finding("y is optimal", min(bad.y.values()) == 1 or lp == ep.lp(bad.instance).value)
         yield from printed(bad, n, simple)
-        yield Finding(SIMPLE, simple.value / lp < shares[-1], simple.value / lp)
+        yield Finding(_SIMPLE, simple.value / lp < shares[-1], simple.value / lp)
         shares.append(simple.value / lp)
         if n == sizes[-1]:
             yield Finding("simple rounding ends below the guarantee", shares[-1] < GUARANTEE)
-        yield at_least(KEPT, ep.rounding(bad.instance, b=B, y=bad.y).value, GUARANTEE, of=lp)
+        yield at_least(_KEPT, ep.rounding(bad.instance, b=B, y=bad.y).value, GUARANTEE, of=lp)
 
     for n in sizes:
         bad = build(n)

@@ -63,7 +63,7 @@ def theorem_1_1_tight(*, build: Callable[[int, int], Instance] = tight_greedy) -
     "theorem-1.2",
     "Rounding earns 1/(4(k + l)) of the LP for k and l matroids, and on other k-systems its measured "
     "guarantee of the approximate LP.",
-    "1/(4(k + l))",
+    "1/(4(k + l)); measured",
     needs=(no_deadlines,),
     algebra=(algebra.BEST_B,),
     note="For Algorithm 3.1 as printed, Ω(1/(k + l)²) on general k-systems rests on an open question: "

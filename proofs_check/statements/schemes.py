@@ -51,7 +51,7 @@ def _nearly_tight() -> Iterator[Case]:
         for b in _RATES:
             c = to_fraction(best_mixture(instance.inner, for_solver(dict.fromkeys(instance.ids, b / n)))[1])
             yield Finding("at rank 1 the best c is (1 − (1 − b/n)^n)/b", c == (1 - (1 - b / n) ** n) / b)
-            yield at_least_ball("c at rank 1", c, _matroid_c, b)
+            yield at_least_ball("c", c, _matroid_c, b)
 
     for n in (2, 6, 12):
         instance = rank_one(n)

@@ -1,0 +1,186 @@
+"""The families and witnesses against closed forms and the plain definitions, and the hypotheses."""
+
+from fractions import Fraction
+from itertools import permutations
+from math import factorial
+
+import pytest
+from flint import arb
+
+import exact_probe as ep
+import proofs_check
+from exact_probe.applications import Auction, Buyer, matching_market
+from exact_probe.constraints import KINDS
+from proofs_check import STATEMENTS, families
+from proofs_check import definitions as plain
+from proofs_check.corpus import corpus
+from proofs_check.statements import TooLarge, flows, tightest
+from proofs_check.statements.findings import Finding, at_least, at_least_ball
+from proofs_check.statements.points import is_monotone, keeping
+from proofs_check.statements.schemes import has_monotone_mixture
+from proofs_check.statements.simulation import simulating_chances
+
+HALF = Fraction(1, 2)
+APPENDIX = [families.appendix_weight, families.appendix_probability, families.appendix_product]
+
+
+def elements(count, p=HALF, **fields):
+    return [ep.Element(i, p, **fields) for i in range(count)]
+
+
+def test_the_corpus_has_every_kind_on_each_side_and_names_that_differ():
+    instances = [each for each in corpus() if isinstance(each, ep.Instance)]
+    auctions = [each for each in corpus() if isinstance(each, Auction)]
+    for systems in (
+        [i.inner for i in instances],
+        [i.outer for i in instances],
+        [a.feasible for a in auctions],
+    ):
+        assert {constraint.kind for system in systems for constraint in system} == set(KINDS)
+    assert len({each.name for each in corpus()}) == len(corpus())
+    assert corpus.__wrapped__() == corpus()
+
+
+@pytest.mark.parametrize(("k_in", "k_out"), [(1, 1), (3, 1), (2, 3)])
+def test_greedy_is_tight_by_the_definitions(k_in, k_out):
+    instance = families.tight_greedy(k_in, k_out)
+    assert (plain.greedy(instance), plain.optimal(instance)) == (1, k_in + k_out)
+
+
+@pytest.mark.parametrize("build", APPENDIX)
+def test_the_printed_y_meets_every_rank_inequality_and_is_optimal(build):
+    bad = build(2)
+    assert plain.is_feasible(bad.instance, bad.y)
+    assert plain.lp(bad.instance) == sum(e.w * e.p * bad.y[e.id] for e in bad.instance.elements)
+
+
+def test_g_is_unblocked_as_printed_for_any_parameters():
+    bad, b = families.appendix_weight(3, weight=7, p="1/100"), Fraction(2, 3)
+    assert bad.instance.element("f2") == ep.Element("f2", "1/100", 7)
+    assert plain.evaluate(bad.instance, bad.simple_rounding(b)).probed["g"] == b * (1 - b * b / 4) ** 3
+    assert families.appendix_probability(3, weight=50).instance.element("g").w == 50
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: families.tight_greedy(0, 1),
+        lambda: families.appendix_product("many"),
+        lambda: families.appendix_weight(3, p=2),
+        lambda: families.appendix_weight(3).simple_rounding(0),
+        lambda: families.crowded_flow([2, 3]),
+        lambda: families.crowded_flow([2], sizes=[0]),
+        lambda: proofs_check.run(["hiring.json"]),
+        lambda: proofs_check.run(only=["lemma-9"]),
+    ],
+)
+def test_bad_arguments_are_refused(build):
+    with pytest.raises(ep.InputError):
+        build()
+
+
+def test_on_the_five_cycle_every_order_runs_along_three_edges():
+    """The argument in the docs: such a run breaks monotonicity, and no other order can make up for it."""
+    system = families.five_cycle().inner
+    runs = ["abcdeab"[i : i + 3][::way] for i in range(5) for way in (1, -1)]
+    for order in permutations("abcde"):
+        gains = [
+            (e in plain.accepted(system, order, frozenset((g, f, e))))
+            - (e in plain.accepted(system, order, frozenset((f, e))))
+            for g, f, e in runs
+        ]
+        assert min(gains) == 0 < max(gains)
+
+
+def test_a_path_has_a_monotone_order_though_not_every_order_is():
+    path = families.non_monotone()[0].inner
+    assert has_monotone_mixture(path)
+    assert is_monotone(keeping(path, [(1, "bac")], "abc"))
+    assert not is_monotone(keeping(path, [(1, "abc")], "abc"))
+
+
+def test_the_witness_for_lemma_3_5_has_the_stated_numbers():
+    instance, policy = families.non_monotone()
+    accepted = [plain.accepted_chance(instance.inner, policy.inner, policy.sample, e) for e in "abc"]
+    assert (min(accepted), plain.c_out(instance, policy)) == (Fraction(2, 3), Fraction(7, 8))
+    assert plain.evaluate(instance, policy).chosen["c"] == Fraction(1, 8)
+    assert simulating_chances(instance, policy)["c"] == Fraction(1, 4) * Fraction(2, 3)
+
+
+def test_the_chance_to_fit_a_flow_is_that_of_listing_the_samples():
+    instance = families.crowded_flow(["2", "1.9"], sizes=["1", "3/4"])
+    chances = {e.id: e.p / 3 for e in instance.elements[:7]}
+    rows = plain.written_rows(instance.inner[0], instance.ids)
+    fitting = (
+        chance
+        for chance, drawn in plain.samples(chances)
+        if all(row.load(dict.fromkeys([*drawn, "through"], 1)) <= row.bound for row in rows)
+    )
+    assert flows._fit("through", chances, rows) == sum(fitting) < 1
+
+
+def test_balls_decide_beyond_their_first_precision():
+    below_e = sum(Fraction(1, factorial(n)) for n in range(60))
+    assert not at_least_ball("", below_e, arb.exp, Fraction(1)).holds
+    tiny = Fraction(1, 10**100)
+    assert not at_least_ball("", 1 + tiny, arb.exp, tiny).holds
+    assert at_least_ball("", 1 + tiny + tiny**2, arb.exp, tiny).holds
+
+
+def test_failures_are_tightest_and_nothing_divides_by_zero():
+    loose, tight, false = at_least("", 3, HALF, of=4), at_least("", 2, HALF, of=4), Finding("", False)
+    assert tightest([loose, tight, Finding("", True)]) is tight
+    assert tightest([tight, false]) is false
+    assert at_least("", 0, HALF, of=0) == Finding("", True)
+    assert at_least("", 1, 0).margin is None
+
+
+def flow(*sizes):
+    return [ep.TreeFlow([((0, 1), 2)], {i: ((0, 1), size) for i, size in enumerate(sizes)})]
+
+
+def market(outer):
+    path = matching_market([("a", "b", HALF), ("b", "c", HALF), ("c", "d", HALF)])
+    return ep.Instance(path.elements, path.inner, outer)
+
+
+BUYERS = [Buyer("a", {1: HALF, 2: HALF})]
+
+
+@pytest.mark.parametrize(
+    ("id", "subject", "reason"),
+    [
+        ("theorem-1.1", ep.Instance([ep.Element("a", 1, 2), ep.Element("b", 1)]), "weights differ"),
+        ("theorem-3.4", ep.Instance(elements(2, deadline=1)), "has deadlines"),
+        ("theorem-5.1", ep.Instance(elements(2)), "no element has a deadline"),
+        ("claim-2.1", Auction(BUYERS), "about probing instances"),
+        ("lemma-4.4", ep.Instance([]), "about auctions"),
+        ("auction-gap", Auction(BUYERS), "fixed family"),
+        ("lemma-4.2", Auction(BUYERS, offers=[ep.Uniform(1)]), "offers are constrained"),
+        ("theorem-4.1", Auction(BUYERS, [ep.Knapsack({"a": 1}, 1)]), "not an intersection of matroids"),
+        ("theorem-3.3-flow", ep.Instance(elements(2), flow(1, 2)), "demands differ"),
+        ("theorem-3.3-flow", ep.Instance(elements(2), flow(3, 3)), "no-bottleneck"),
+        ("stochastic-matching", ep.Instance(elements(1), [ep.Matching({0: (1, 2)}, 2)]), "capacity"),
+        ("stochastic-matching", ep.Instance(elements(2), [ep.Matching({0: (1, 2)})]), "not an edge"),
+        ("stochastic-matching", market([ep.Matching({"a-b": (1, 2), "c-d": (2, 3)})]), "another graph"),
+        ("dating-distance", market([ep.Laminar([(["a-b", "c-d"], 1)])]), "no person in common"),
+        ("dating-distance", market([ep.Laminar([(["a-b"], 1)])] * 3), "three outer"),
+        ("correlated", ep.Instance(elements(3, p=1), outer=[ep.Uniform(1)]), "no uncertain"),
+    ],
+)
+def test_an_unmet_hypothesis_is_named(id, subject, reason):
+    with pytest.raises(ep.NotApplicable, match=reason):
+        STATEMENTS[id].check(subject)
+
+
+@pytest.mark.parametrize("id", ["claim-2.1", "lemma-2.3", "theorem-3.3-matroid", "correlated"])
+def test_a_checker_refuses_what_it_cannot_enumerate(id):
+    with pytest.raises(TooLarge, match="40 elements"):
+        STATEMENTS[id].check(ep.Instance(elements(40), [ep.Uniform(3)], [ep.Uniform(5)]))
+
+
+def test_a_users_own_kind_is_checked():
+    neighbours = ep.Custom(lambda ids: not any(str(int(e) + 1) in ids for e in ids))
+    run = proofs_check.run(ep.Instance(elements(4), [neighbours], [ep.Uniform(2)]))
+    assert not run.failed
+    assert run["lemma-2.3"].checked == run["theorem-1.2"].checked == run["theorem-3.3-k-system"].checked == 1
