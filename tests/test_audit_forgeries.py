@@ -1,16 +1,20 @@
 """The audit rejects a result with any field forged, and forgeries that are consistent in themselves."""
 
+from contextlib import suppress
 from copy import deepcopy
 from fractions import Fraction as F
 from functools import reduce
 from operator import getitem
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import exact_probe as ep
 from exact_probe.solving import QUANTITIES
 from proofs_check import definitions as plain
 from proofs_check.audit import audit
+from tests.strategies import instances
 
 TRIANGLE = {"a": (1, 2), "b": (2, 3), "c": (3, 1)}
 CHANCES = {"a": "9/10", "b": "4/5", "c": "7/10", "d": "3/5"}
@@ -180,3 +184,18 @@ def test_statuses_and_bounds(name):
 def test_rounding_has_no_value_with_deadlines():
     timed = ep.Instance([ep.Element("a", 1, deadline=1)])
     assert false_claims(timed, {"rounding": {"value": 1}}) == {("rounding", "status")}
+
+
+@given(
+    instances(most=4), st.sampled_from(["natural", "rank", "approximate"]), st.randoms(use_true_random=True)
+)
+def test_a_damaged_result_is_refused_or_judged(instance, relaxation, random):
+    """Nothing but our own error is raised, and no true value is called false for damage elsewhere."""
+    result = ep.solve(instance, QUANTITIES, relaxation=relaxation).to_json()
+    for _ in range(5):
+        path = random.choice(list(leaves(result)))
+        junk = random.choice([None, True, -1, 0, 1, 2, "1/3", "-1/2", "a", "b", "", "inner", [], {}, ["a"]])
+        with suppress(ep.InputError):
+            found = false_claims(instance, with_leaf(result, path, junk))
+            for name in ("optimal", "nonadaptive", "greedy"):
+                assert (name, "value") not in found or path == (name, "value")

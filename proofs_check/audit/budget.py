@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from flint import fmpq
+
 from exact_probe import LimitReached, System, limit
 from exact_probe.limits import check, seconds_left
 from exact_probe.validation import Label
@@ -35,6 +37,11 @@ class Budget:
         self.left -= steps
         check()
 
+    def spend_on(self, number: fmpq, steps: int) -> None:
+        """Counts steps of arithmetic on this number, each of which costs more as the number grows."""
+        thousands = number.height_bits() // 1000
+        self.spend(steps * (1 + thousands + thousands**2 // 25))
+
     def require(self, steps: int) -> None:
         """Raises TooLarge unless this many steps are left."""
         if steps > self.left:
@@ -45,7 +52,7 @@ class Budget:
         before = self.left
         self.left = granted = min(before, allowance * self.effort)
         try:
-            # Steps do not count the digits of a number, so the clock keeps half for the checks to come.
+            # A user's own test, or a huge number, can be slow. Keep half the time for the checks to come.
             with limit(seconds_left() / 2):
                 return work()
         except TooLarge:
@@ -81,6 +88,6 @@ class Metered(System):
         if subset in self._answers:
             self.budget.spend(8 + len(subset) // 4)
         else:
-            self.budget.spend(10 + 2 * (2 + len(subset)) * max(len(self), 1))
+            self.budget.spend(15 + 3 * (2 + len(subset)) * max(len(self), 1))
             self._answers[subset] = super().is_independent(subset)
         return self._answers[subset]

@@ -25,7 +25,7 @@ class Histories:
     """The histories of probing `ids`, each of which is named by its position."""
 
     def __init__(self, case: Case, ids: Sequence[str], inner: list[Rule], outer: list[Rule]) -> None:
-        self.spend = case.budget.spend
+        self.spend, self.spend_on = case.budget.spend, case.budget.spend_on
         self.inner, self.outer = Side(case, inner, ids), Side(case, outer, ids)
         self.elements = [case.elements[e] for e in ids]
         self.p = [to_fmpq(e.p) for e in self.elements]

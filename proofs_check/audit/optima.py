@@ -77,7 +77,7 @@ def best_order(case: Case) -> Fraction:
             later: dict[History, fmpq] = defaultdict(fmpq)
             probed = ZERO
             for history, chance in now.items():
-                trees.spend(10)
+                trees.spend_on(chance, 10)
                 if trees.allows(history, e):
                     probed += chance
                     for _, after, share in trees.outcomes(history, e, chance):

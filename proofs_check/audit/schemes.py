@@ -148,7 +148,7 @@ class Safety:
             q, sizes = to_fmpq(self.chances[f]), [to_fmpq(row.sizes.get(f, 0)) for row in rooms]
             later: dict[tuple[fmpq, ...], fmpq] = defaultdict(fmpq)
             for loads, mass in now.items():
-                self.case.budget.spend(6 + 4 * len(rooms))
+                self.case.budget.spend_on(mass, 6 + 4 * len(rooms))
                 for after, share in ((loads, 1 - q), (tuple(map(fmpq.__add__, loads, sizes)), q)):
                     if all(map(fmpq.__le__, after, bounds)):
                         later[tuple(ZERO if last.get(n) == f else load for n, load in enumerate(after))] += (

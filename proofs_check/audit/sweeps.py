@@ -70,7 +70,7 @@ class Sweep(Histories):
         while now:
             later: dict[tuple[int, History], fmpq] = defaultdict(fmpq)
             for (index, history), chance in now.items():
-                self.spend(15)
+                self.spend_on(chance, 15)
                 node = tree.nodes[index]
                 e = self.position[node.probe]
                 if not self.allows(history, e):
@@ -89,7 +89,7 @@ class Sweep(Histories):
             coin = to_fmpq(coins.get(self.elements[e].id, 1))
             later: dict[History, fmpq] = defaultdict(fmpq)
             for history, chance in now.items():
-                self.spend(6)
+                self.spend_on(chance, 8)
                 if self.allows(history, e):
                     self.probed[e] += chance * coin
                     for _, after, share in self.outcomes(history, e, chance * coin):
@@ -138,7 +138,7 @@ class Sweep(Histories):
             coin = to_fmpq(sample[self.elements[e].id])
             later: dict[tuple[State, State], fmpq] = defaultdict(fmpq)
             for (inner, outer), chance in now.items():
-                self.spend(10)
+                self.spend_on(chance, 15)
                 survives = chance * coin if outer.live >> e & 1 else ZERO
                 probed = survives if inner.live >> e & 1 else ZERO
                 self.probed[e] += probed
