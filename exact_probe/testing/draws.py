@@ -161,20 +161,21 @@ class Draw:
 
     def _compare_draws(self, other: Draw) -> int:
         mine, theirs = self._point, other._point
-        if mine.group is not theirs.group:
-            # After these cuts the two ranges are the same, or apart.
-            for one, two in ((self, other), (other, self)):
-                for threshold in two._ends():
-                    one._cut_at(threshold)
-        if max(self._ends()) <= min(other._ends()):
-            return -1
-        if max(other._ends()) <= min(self._ends()):
-            return 1
-        if mine.group is not theirs.group:
+        if self._ends() != other._ends():
+            if mine.group is not theirs.group:
+                # After these cuts the two ranges are the same, or apart.
+                for one, two in ((self, other), (other, self)):
+                    for threshold in two._ends():
+                        one._cut_at(threshold)
+            if max(self._ends()) <= min(other._ends()):
+                return -1
+            if max(other._ends()) <= min(self._ends()):
+                return 1
+            if mine.group is theirs.group:
+                self._run.refuse("draws that were compared cannot be compared exactly again on another scale")
             if self._ends() != other._ends():
                 mirror(theirs.group)
+        if mine.group is not theirs.group:
             merge(self._run, mine.group, theirs.group)
         start, end = self._ends()
-        if (start, end) != other._ends():
-            self._run.refuse("draws that were compared cannot be compared exactly again on another scale")
         return -1 if (mine.group.index(mine) < mine.group.index(theirs)) == (start < end) else 1

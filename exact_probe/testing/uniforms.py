@@ -8,9 +8,12 @@ of its own. Splitting and merging keep this true, so every later comparison has 
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import cache
 from math import comb
 
 from .runs import Run
+
+_WHOLE = Fraction(0), Fraction(1)
 
 
 class Point:
@@ -19,7 +22,7 @@ class Point:
     __slots__ = ("end", "group", "start")
 
     def __init__(self) -> None:
-        self.start, self.end = Fraction(0), Fraction(1)
+        self.start, self.end = _WHOLE
         self.group = [self]
 
 
@@ -42,8 +45,7 @@ def merge(run: Run, first: list[Point], second: list[Point]) -> None:
     """Reveals how two groups interleave, each way being equally likely. They are then one group."""
     merged: list[Point] = []
     while first and second:
-        share = Fraction(len(first), len(first) + len(second))
-        merged.append((first, second)[run.draw((share, 1 - share))].pop(0))
+        merged.append((first, second)[run.draw(_shares(len(first), len(second)))].pop(0))
     merged += first + second
     for point in merged:
         point.group = merged
@@ -54,3 +56,8 @@ def mirror(group: list[Point]) -> None:
     group.reverse()
     for point in group:
         point.start, point.end = point.end, point.start
+
+
+@cache
+def _shares(first: int, second: int) -> tuple[Fraction, Fraction]:
+    return Fraction(first, first + second), Fraction(second, first + second)
