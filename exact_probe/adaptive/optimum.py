@@ -8,10 +8,8 @@ from flint import fmpq
 
 from ..errors import LimitReached
 from ..instance import Instance
-from ..limits import deep_recursion
 from ..rationals import to_fraction
 from ..results import Optimal
-from ..states.space import Space
 from ..validation import require_type
 from .plans import Plan
 from .search import Search
@@ -28,14 +26,12 @@ def optimal(instance: Instance) -> Optimal:
     (Fraction(84, 25), 'bo', 'ana')
     """
     require_type("instance", instance, Instance)
-    # Probing an element that earns nothing only uses up room.
-    elements = [element for element in instance.elements if element.p and element.w]
     try:
-        space = Space.of(instance, [element.id for element in elements])
-        search = Search(space, elements)
-        with deep_recursion(4 * len(elements)):
-            value = to_fraction(fmpq(search.value(space.start), search.scale))
-            plan = Plan(space, [element.p for element in elements], search.choice)
+        # Probing an element that earns nothing only uses up room.
+        search = Search(instance, [element for element in instance.elements if element.p and element.w])
+        with search.stack_room():
+            value = to_fraction(fmpq(search.value(search.space.start), search.scale))
+            plan = Plan(search)
     except LimitReached as reached:
         reached.lower, reached.upper = Fraction(0), instance._active_weight
         raise

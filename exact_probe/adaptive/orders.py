@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 
 from flint import fmpq
 
 from ..errors import LimitReached
-from ..instance import Element, Instance
-from ..limits import check, deep_recursion
+from ..instance import Instance
+from ..limits import check
 from ..policies.kinds import OrderPolicy
 from ..rationals import to_fraction
 from ..results import Nonadaptive
 from ..states.bits import members, union
-from ..states.space import Space
 from ..validation import require_type
 from .optimum import optimal
 from .search import Search
@@ -35,8 +33,8 @@ def nonadaptive(instance: Instance) -> Nonadaptive:
     # Worthless elements stay: by taking room on some paths only, one can steer the rest of an order.
     search = None
     try:
-        search = _OrderSearch(Space.of(instance, instance.ids), instance.elements)
-        with deep_recursion(5 * len(instance.ids)):
+        search = _OrderSearch(Search(instance, instance.elements))
+        with search.adaptive.stack_room():
             search.run()
     except LimitReached as reached:
         reached.lower, reached.upper = Fraction(0), instance._active_weight
@@ -64,14 +62,14 @@ class _OrderSearch:
     Acting optimally in each part from here on earns at least what any order does, which is the bound.
     """
 
-    def __init__(self, space: Space, elements: Sequence[Element]) -> None:
-        self.space = space
-        self.adaptive = Search(space, elements)
+    def __init__(self, adaptive: Search) -> None:
+        self.space = space = adaptive.space
+        self.adaptive = adaptive
         self.scale = self.adaptive.scale
         self.outcomes = cache(self._outcomes)
         free, self.parts = space.split(space.start)
         self.orders = [list(members(free))]
-        self.earned = [self._gain(free) * self.scale]
+        self.earned = [self.adaptive.total_gain(free) * self.scale]
         self.seen: dict[frozenset[tuple[int, int]], int] = {}
 
     def run(self) -> None:
@@ -114,7 +112,7 @@ class _OrderSearch:
         check()
         gained = 0
         following: dict[int, int] = {}
-        bottom = self.adaptive.odds[e][1]
+        bottom = self.adaptive.odds[e][2]
         for part, mass in masses.items():
             if not part >> e & 1:
                 following[part] = following.get(part, 0) + mass
@@ -128,9 +126,5 @@ class _OrderSearch:
         return gained, following
 
     def _outcomes(self, part: int, e: int) -> list[tuple[int, int, list[int]]]:
-        top, bottom = self.adaptive.odds[e]
-        splits = zip((top, bottom - top), map(self.space.split, self.space.after(part, e)), strict=True)
-        return [(share, self._gain(free), parts) for share, (free, parts) in splits if share]
-
-    def _gain(self, free: int) -> int:
-        return sum(self.adaptive.gain[e] for e in members(free))
+        splits = zip(self.adaptive.odds[e][:2], map(self.space.split, self.space.after(part, e)), strict=True)
+        return [(share, self.adaptive.total_gain(free), parts) for share, (free, parts) in splits if share]

@@ -2,31 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from ..limits import check
 from ..policies.kinds import Node, TreePolicy
 from ..states.bits import members
-from ..states.space import Space
+from .search import Search
 
 
 class _Step(NamedTuple):
     """A probe, and the parts that each outcome leaves. None stands for an outcome of chance 0."""
 
     probe: str
-    active: tuple[int, ...] | None
+    active: tuple[int, ...]
     inactive: tuple[int, ...] | None
 
 
 class Plan:
     """The steps that an optimal policy can reach. It is small, and outlives the search's tables."""
 
-    def __init__(self, space: Space, p: Sequence[Fraction], choice: Callable[[int], int]) -> None:
+    def __init__(self, search: Search) -> None:
+        space = search.space
+        first_step = cache(search.first_step)
+
         def parts_of(state: int) -> tuple[int, ...]:
-            free, parts = space.split(state)
-            return (*(1 << e for e in members(free)), *parts)
+            """Returns the parts that start with a probe. A free element is a part of one bit."""
+            ready = []
+            states = [state]
+            while states:
+                free, parts = space.split(states.pop())
+                ready += [1 << e for e in members(free)]
+                for part in parts:
+                    e, spare = first_step(part)
+                    if e is None:
+                        states.append(part & ~spare)
+                    else:
+                        ready.append(part)
+            return tuple(ready)
 
         self.roots = parts_of(space.start)
         self.steps: dict[int, _Step] = {}
@@ -35,11 +48,13 @@ class Plan:
             check()
             part = todo.pop()
             if part not in self.steps:
-                e = choice(part) if part & part - 1 else part.bit_length() - 1
+                e = first_step(part)[0] if part & part - 1 else part.bit_length() - 1
+                assert e is not None
                 active, inactive = space.after(part, e)
-                step = _Step(space.ids[e], parts_of(active), parts_of(inactive) if p[e] < 1 else None)
+                can_fail = search.elements[e].p < 1
+                step = _Step(space.ids[e], parts_of(active), parts_of(inactive) if can_fail else None)
                 self.steps[part] = step
-                todo += (step.active or ()) + (step.inactive or ())
+                todo += step.active + (step.inactive or ())
 
     def tree(self, most: float) -> TreePolicy | None:
         """Returns the tree that finishes one part before the next, or None if it has over `most` nodes."""

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import os
-
 import click
 
 from ..errors import InputError, LimitReached
 from ..files.documents import load, save
-from ..files.text import name_of, require_writable
+from ..files.text import name_of, require_distinct_output, require_writable
 from ..relaxations import RELAXATIONS
 from ..results import Optimal, Report
 from ..schemes.rounding import SCHEMES, sampling_rate
@@ -79,8 +77,7 @@ def _require_output(path: str, file: str) -> None:
     if path == "-":
         raise InputError("standard output is for the results; name a file", "--policy")
     require_writable(path)
-    if os.path.isfile(path) and os.path.isfile(file) and os.path.samefile(path, file):
-        raise InputError(f"{name_of(path)} is the instance itself, which would be lost", "--policy")
+    require_distinct_output("--policy", path, [file])
 
 
 def _write_tree(best: object, path: str, work: Work) -> None:

@@ -13,6 +13,7 @@ from ..instance import Instance
 from ..limits import check
 from ..rationals import ONE, ZERO, to_fmpq
 from ..states.bits import first, members
+from ..states.rules import Bundle
 from ..states.space import Space
 
 
@@ -29,8 +30,8 @@ def sweep_order(
     """
     waiting: list[dict[int, fmpq]] = [{} for _ in space.ids]
 
-    def arrive(state: int, mass: fmpq) -> None:
-        free, parts = space.split(state)
+    def arrive(state: int, mass: fmpq, bundles: Sequence[Bundle] | None = None) -> None:
+        free, parts = space.split(state, bundles)
         for e in members(free):
             probed[e] += mass * sample[e]
         for part in parts:
@@ -45,9 +46,10 @@ def sweep_order(
             check()
             state, mass = masses.popitem()
             probed[e] += mass * sample[e]
+            bundles = space.bundles_of(state)
             for following, share in zip((*space.after(state, e), state ^ 1 << e), shares, strict=True):
                 if share:
-                    arrive(following, mass * share)
+                    arrive(following, mass * share, bundles)
 
 
 def sweep_deadline_order(instance: Instance, order: Sequence[str], probed: dict[str, fmpq]) -> None:

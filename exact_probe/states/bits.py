@@ -30,7 +30,7 @@ def joined(pieces: Iterable[int]) -> list[int]:
     """Returns the unions of the pieces that are linked by overlaps."""
     parts: list[int] = []
     seen = 0
-    for piece in pieces:
+    for piece in filter(None, pieces):
         if piece & seen:
             apart = []
             for part in parts:

@@ -12,7 +12,7 @@ from .trackers import Tracker
 class RowRule:
     """A row in integers. Its field holds the room left, or 0 once the row can no longer bind."""
 
-    __slots__ = ("by_size", "counts", "field", "inner", "mentioned", "shift", "sizes", "start")
+    __slots__ = ("by_size", "counts", "field", "inner", "mentioned", "of_size", "shift", "sizes", "start")
 
     def __init__(self, sizes: Mapping[int, int], capacity: int, inner: bool, shift: int) -> None:
         self.sizes = sizes
@@ -20,16 +20,20 @@ class RowRule:
         self.shift = shift
         self.field = (1 << capacity.bit_length()) - 1 << shift
         self.start = capacity << shift
-        classes: dict[int, int] = {}
+        self.of_size: dict[int, int] = {}
         for e, size in sizes.items():
-            classes[size] = classes.get(size, 0) | 1 << e
-        self.by_size = sorted(classes.items(), reverse=True)
-        self.mentioned = union(classes.values())
-        self.counts = list(classes) == [1]
+            self.of_size[size] = self.of_size.get(size, 0) | 1 << e
+        self.by_size = sorted(self.of_size.items(), reverse=True)
+        self.mentioned = union(self.of_size.values())
+        self.counts = list(self.of_size) == [1]
+
+    def room(self, state: int) -> int:
+        """Returns what the field holds."""
+        return (state & self.field) >> self.shift
 
     def take(self, state: int, e: int) -> tuple[int, int]:
         """Returns the bits to clear and the bits to set when `e` is taken."""
-        room = (state & self.field) >> self.shift
+        room = self.room(state)
         if not room:
             return 0, 0
         room -= self.sizes[e]
@@ -49,12 +53,14 @@ class RowRule:
 class Bundle:
     """The rows that mention the same elements, such as a vertex's two rows, settled in one look-up."""
 
-    __slots__ = ("known", "lower", "mentioned", "rows", "window")
+    __slots__ = ("_inner_counts", "known", "lower", "mentioned", "rows", "uneven", "window")
 
     def __init__(self, rows: Sequence[RowRule]) -> None:
         self.rows = sorted(rows, key=lambda row: row.inner)
         self.mentioned = rows[0].mentioned
         self.window = self.mentioned | union(row.field for row in rows)
+        self.uneven = union(row.field for row in rows if not row.counts)
+        self._inner_counts = [row for row in rows if row.inner and row.counts]
         self.lower = (1 << min(row.shift for row in rows)) - 1
         self.known: dict[int, int] = {}
 
@@ -71,6 +77,21 @@ class Bundle:
                 fewest = room
             fields |= room << row.shift
         return fields and fields | seen & self.mentioned
+
+    def after_any(self, state: int) -> tuple[int, int]:
+        """Returns the states with one less room in the counting rows: in all, and in the outer ones only."""
+        active = inactive = state
+        for row in self.rows:
+            if row.counts:
+                clear, put = row.take(state, self.mentioned.bit_length() - 1)
+                active = active & ~clear | put
+                if not row.inner:
+                    inactive = inactive & ~clear | put
+        return active, inactive
+
+    def ends_at_success(self, state: int) -> bool:
+        """Returns whether an inner row has room for just one more element."""
+        return any(state & row.field == 1 << row.shift for row in self._inner_counts)
 
 
 class TrackedRule:

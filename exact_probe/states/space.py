@@ -30,24 +30,27 @@ class Space:
         deadlines: Sequence[int | None] = (),
     ) -> None:
         self.ids = ids
-        self.elements = (1 << len(ids)) - 1
+        self.start = self.elements = (1 << len(ids)) - 1
         self.bundles: list[Bundle] = []
         self.tracked: list[TrackedRule] = []
         self.rules_of: list[list[RowRule | TrackedRule]] = [[] for _ in ids]
-        self.start = self.elements
-        # The bundle that owns each bit, counted from 1.
-        self._owner: list[Bundle] = []
         self._width = len(ids)
+        self._owner: list[Bundle] = []  # of each bit, counted from 1
         sides = [(each, True) for each in inner] + [(each, False) for each in outer]
+        self._fields = [0] * (len(sides) + 1)  # of each constraint, and last of the clock
         rowless = self._add_rows(sides)
         self._row_fields = (1 << self._width) - 1 & ~self.elements
-        trackers = [(tracker_for(constraint, ids), is_inner) for constraint, is_inner in rowless]
+        trackers = [(tracker_for(sides[source][0], ids), sides[source][1], source) for source in rowless]
         if any(deadlines):
-            trackers.append((Clock(deadlines), False))
-        for tracker, is_inner in trackers:
+            trackers.append((Clock(deadlines), False, -1))
+        for tracker, is_inner, source in trackers:
             self.tracked.append(TrackedRule(tracker, is_inner, self._width))
-            self._add(self.tracked[-1])
+            self._add(self.tracked[-1], source)
             self.start &= ~tracker.loops
+        owned = [(fields, *side) for fields, side in zip(self._fields, sides, strict=False)]
+        self.matroids = [(fields, is_inner) for fields, each, is_inner in owned if each.is_matroid and fields]
+        self.timed_or_inner = self._fields[-1] | union(fields for fields, _, is_inner in owned if is_inner)
+        # A move depends only on the bits in its element's sight.
         self._sight: list[int] = [0] * len(ids)
         self._moves: list[dict[int, tuple[int, int, int, int]]] = [{} for _ in ids]
         self._cached = 0
@@ -62,48 +65,65 @@ class Space:
         move = self._moves[e].get(state & self._sight[e]) or self._new_move(state, e)
         return state & move[0] | move[1], state & move[2] | move[3]
 
-    def split(self, state: int) -> tuple[int, list[int]]:
+    def split(self, state: int, bundles: Sequence[Bundle] | None = None) -> tuple[int, list[int]]:
         """Returns the live elements that nothing can block, and a state for each separate problem left.
 
         Parts share no rule that can still bind, so no probe in one changes what another allows.
+        To save time, give the `bundles` of an earlier state.
         """
-        pieces = self._row_pieces(state)
-        if self.tracked:
-            tied = [(rule, rule.groups(state)) for rule in self.tracked]
-            parts = joined(pieces + [group for _, groups in tied for group in groups])
-            for rule, groups in tied:
-                bound = union(groups)
-                parts = [part | rule.reduced(state, part) if part & bound else part for part in parts]
-        else:
-            parts = joined(pieces)
+        main = 0
+        others = []
+        for bundle in self.bundles_of(state) if bundles is None else bundles:
+            piece = bundle.known.get(state & bundle.window)
+            if piece is None:
+                self._count_entry()
+                piece = bundle.known[state & bundle.window] = bundle.settle(state & bundle.window)
+            if piece & main or not main:
+                main |= piece
+            elif piece:
+                others.append(piece)
+        if not others and not self.tracked:
+            return state & self.elements & ~main, [main] if main else []
+        tied = [(rule, rule.groups(state)) for rule in self.tracked]
+        parts = joined([main, *others, *(group for _, groups in tied for group in groups)])
+        for rule, groups in tied:
+            bound = union(groups)
+            parts = [part | rule.reduced(state, part) if part & bound else part for part in parts]
         return state & self.elements & ~union(parts), parts
 
     def reduce(self, state: int) -> int:
         """Returns the state with all that can no longer bind forgotten, in one piece."""
-        reduced = state & self.elements | union(self._row_pieces(state))
+        reduced = state & self.elements | union(bundle.settle(state) for bundle in self.bundles_of(state))
         return reduced | union(rule.reduced(state, state) for rule in self.tracked if rule.groups(state))
 
     def only(self, state: int, live: int) -> int:
         """Returns the reduced state in which no element outside `live` will be probed."""
         return self.reduce(state & (live | ~self.elements))
 
-    def _row_pieces(self, state: int) -> list[int]:
-        pieces = []
+    def bundles_of(self, state: int) -> list[Bundle]:
+        """Returns the bundles that have a field in the state, the large ones first."""
+        bundles = []
         owner = self._owner
         fields = state & self._row_fields
         while fields:
             bundle = owner[fields.bit_length()]
             fields &= bundle.lower
-            seen = state & bundle.window
-            piece = bundle.known.get(seen)
-            if piece is None:
-                self._count_entry()
-                piece = bundle.known[seen] = bundle.settle(seen)
-            if piece:
-                pieces.append(piece)
-        return pieces
+            bundles.append(bundle)
+        return bundles
+
+    def private(self, part: int, bundles: Sequence[Bundle]) -> int:
+        """Returns the elements of a part that one of its bundles binds, and no other rule."""
+        seen = shared = 0
+        for rule in self.tracked:
+            if part & rule.field:
+                shared |= rule.mentioned
+        for bundle in bundles:
+            shared |= seen & bundle.mentioned
+            seen |= bundle.mentioned
+        return part & seen & ~shared
 
     def _new_move(self, state: int, e: int) -> tuple[int, int, int, int]:
+        """Returns, for success and then for failure, the bits that stay and the bits that are set."""
         self._count_entry()
         clear_active = clear_inactive = sight = 1 << e
         set_active = set_inactive = 0
@@ -115,6 +135,10 @@ class Space:
             if not rule.inner:
                 clear_inactive |= clear
                 set_inactive |= put
+        for rule in self.rules_of[e]:
+            # Forget at once the room of a row that success empties, so that more states meet unsplit.
+            if not rule.mentioned & ~clear_active:
+                set_active &= ~rule.field
         self._sight[e] = sight
         move = self._moves[e][state & sight] = ~clear_active, set_active, ~clear_inactive, set_inactive
         return move
@@ -128,15 +152,15 @@ class Space:
             for bundle in self.bundles:
                 bundle.known.clear()
 
-    def _add_rows(self, sides: Sequence[tuple[Constraint, bool]]) -> list[tuple[Constraint, bool]]:
-        """Adds every row that can bind, and returns the constraints that have none."""
+    def _add_rows(self, sides: Sequence[tuple[Constraint, bool]]) -> list[int]:
+        """Adds every row that can bind, and returns the indices of the constraints that have no rows."""
         position = {e: index for index, e in enumerate(self.ids)}
-        alike: dict[frozenset[int], list[tuple[dict[int, int], int, bool]]] = {}
+        alike: dict[frozenset[int], list[tuple[dict[int, int], int, int]]] = {}
         rowless = []
-        for constraint, is_inner in sides:
+        for source, (constraint, _) in enumerate(sides):
             rows = constraint._rows(self.ids)
             if rows is None:
-                rowless.append((constraint, is_inner))
+                rowless.append(source)
             for row in rows or ():
                 check()
                 scaled, capacity = row.in_integers(position)
@@ -144,19 +168,20 @@ class Space:
                 if len(sizes) < len(scaled):
                     self.start &= ~mask_of(position[e] for e, size in scaled.items() if size > capacity)
                 if sum(sizes.values()) > capacity:
-                    alike.setdefault(frozenset(sizes), []).append((sizes, capacity, is_inner))
-        for specifications in alike.values():
+                    alike.setdefault(frozenset(sizes), []).append((sizes, capacity, source))
+        for mentioned in sorted(alike, key=len):
             rules = []
-            for specification in specifications:
-                rules.append(RowRule(*specification, shift=self._width))
-                self._add(rules[-1])
+            for sizes, capacity, source in alike[mentioned]:
+                rules.append(RowRule(sizes, capacity, sides[source][1], self._width))
+                self._add(rules[-1], source)
             self.bundles.append(Bundle(rules))
             self._owner += [self.bundles[-1]] * (self._width + 1 - len(self._owner))
         return rowless
 
-    def _add(self, rule: RowRule | TrackedRule) -> None:
+    def _add(self, rule: RowRule | TrackedRule, source: int) -> None:
         check()
         self.start |= rule.start
+        self._fields[source] |= rule.field
         self._width = rule.field.bit_length()
         for e in rule.sizes if isinstance(rule, RowRule) else members(rule.mentioned):
             self.rules_of[e].append(rule)
