@@ -16,15 +16,19 @@ _LAZY = {
     "STATEMENTS": ".statements",
     "Finding": ".statements",
     "Run": ".verdicts",
+    "SearchResult": ".searching",
     "Statement": ".statements",
+    "Trial": ".searching",
     "Verdict": ".verdicts",
     "run": ".running",
+    "search": ".searching",
 }
 _MODULES = ("definitions", "families")
 
 if TYPE_CHECKING:
     from . import definitions, families
     from .running import run
+    from .searching import SearchResult, Trial, search
     from .statements import STATEMENTS, Finding, Statement
     from .verdicts import Run, Verdict
 else:
@@ -45,10 +49,13 @@ __all__ = [
     "Audit",
     "Finding",
     "Run",
+    "SearchResult",
     "Statement",
+    "Trial",
     "Verdict",
     "audit",
     "definitions",
     "families",
     "run",
+    "search",
 ]

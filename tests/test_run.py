@@ -17,7 +17,7 @@ from exact_probe.rationals import rational
 from proofs_check import STATEMENTS, families, running
 from proofs_check import definitions as plain
 from proofs_check.algebra import Step
-from proofs_check.report.words import comparison
+from proofs_check.report.words import comparison, verdict_words
 from proofs_check.statements.findings import at_least
 from tests.support import EXAMPLES, ROOT, call
 
@@ -130,6 +130,20 @@ def test_a_check_that_never_ends_starves_no_other(monkeypatch):
     stopped, finished = by_id(result).values()
     assert (result.returncode, stopped["checked"], finished["checked"]) == (3, 0, 1)
     assert stopped["skipped"][0]["status"] == "limit"
+
+
+def test_a_failure_before_a_limit_stands_and_a_success_is_only_so_far():
+    def cut_short(instance):
+        yield at_least("", instance.elements[0].w, 2)
+        raise ep.LimitReached("the time limit was reached")
+
+    statement = replace(STATEMENTS["claim-2.1"], checker=cut_short)
+    light, heavy = ({"one": ep.Instance([ep.Element("a", 1, w)])} for w in (1, 3))
+    assert running.run_statements([statement], light)["claim-2.1"].verdict == "fails"
+    stopped = running.run_statements([statement], heavy)["claim-2.1"]
+    finished = running.run(heavy, only="claim-2.1")["claim-2.1"]
+    assert verdict_words(stopped) == "not checked"
+    assert verdict_words(replace(finished, skipped=stopped.skipped)) == "holds so far"
 
 
 def test_names_stay_text_in_the_page(tmp_path):

@@ -1,7 +1,7 @@
 """The families and witnesses against closed forms and the plain definitions, and the hypotheses."""
 
 from fractions import Fraction
-from itertools import permutations
+from itertools import islice, permutations
 from math import factorial
 
 import pytest
@@ -17,6 +17,7 @@ from proofs_check.corpus import corpus
 from proofs_check.statements import TooLarge, flows, tightest
 from proofs_check.statements.findings import Finding, at_least, at_least_ball
 from proofs_check.statements.points import is_monotone, keeping
+from proofs_check.statements.rounding import runs
 from proofs_check.statements.schemes import has_monotone_mixture
 from proofs_check.statements.simulation import simulating_chances
 
@@ -39,6 +40,12 @@ def test_the_corpus_has_every_kind_on_each_side_and_names_that_differ():
         assert {constraint.kind for system in systems for constraint in system} == set(KINDS)
     assert len({each.name for each in corpus()}) == len(corpus())
     assert corpus.__wrapped__() == corpus()
+
+
+def test_the_corpus_makes_both_schemes_reject_at_once():
+    small = (each for each in corpus() if isinstance(each, ep.Instance) and not each.has_deadlines)
+    plans = (ep.rounding_plan(each, y=y, **options) for each in small for y, options in runs(each))
+    assert len(list(islice((plan for plan in plans if max(plan.c_in, plan.c_out) < 1), 30))) == 30
 
 
 @pytest.mark.parametrize(("k_in", "k_out"), [(1, 1), (3, 1), (2, 3)])

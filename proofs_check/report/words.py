@@ -22,8 +22,11 @@ _NOT_CHECKED = {
 
 def verdict_words(verdict: Verdict) -> str:
     """Returns the verdict, which tells a hypothesis that was not met from a check that was not made."""
-    unmade = not verdict.checks and any(skip.status != "not_applicable" for skip in verdict.skipped)
-    return "not checked" if unmade else verdict.verdict.replace("_", " ")
+    statuses = {skip.status for skip in verdict.skipped}
+    if verdict.verdict == "not_applicable" and statuses - {"not_applicable"}:
+        return "not checked"
+    so_far = " so far" if "limit" in statuses and verdict.verdict != "fails" else ""
+    return verdict.verdict.replace("_", " ") + so_far
 
 
 def row(verdict: Verdict) -> list[str]:

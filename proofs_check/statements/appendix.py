@@ -11,6 +11,7 @@ import exact_probe as ep
 from .. import algebra, families
 from ..families import BadExample
 from .findings import Finding, at_least
+from .rounding import objective
 from .statement import Case, family
 
 Build: TypeAlias = Callable[[int], BadExample]
@@ -33,7 +34,7 @@ def appendix_weight(
 ) -> Iterator[Case]:
     def printed(bad: BadExample, n: int, simple: ep.Evaluation) -> Iterator[Finding]:
         path = bad.instance.element("e1")
-        yield Finding("the LP is at least 1", _objective(bad) >= 1)
+        yield Finding("the LP is at least 1", objective(bad.instance, bad.y) >= 1)
         yield Finding(
             "g is unblocked with chance (1 − b²/4)^n", simple.probed["g"] == B * (1 - B**2 / 4) ** n
         )
@@ -55,7 +56,7 @@ def appendix_probability(
 ) -> Iterator[Case]:
     def printed(bad: BadExample, n: int, simple: ep.Evaluation) -> Iterator[Finding]:
         weight = bad.instance.element("g").w
-        yield Finding("the LP is at least L/2", _objective(bad) >= weight / 2)
+        yield Finding("the LP is at least L/2", objective(bad.instance, bad.y) >= weight / 2)
         yield Finding(
             "g is unblocked with chance (1 − b²/4)^n", simple.probed["g"] == B * (1 - B**2 / 4) ** n
         )
@@ -76,7 +77,7 @@ def appendix_product(
     def printed(bad: BadExample, n: int, simple: ep.Evaluation) -> Iterator[Finding]:
         unblocked = (1 - B**2 / 9) ** n
         rare = (simple.probed[f"g{j}"] <= B * unblocked for j in range(1, n**2 + 1))
-        yield Finding("the LP is at least N/3", _objective(bad) >= Fraction(n**2, 3))
+        yield Finding("the LP is at least N/3", objective(bad.instance, bad.y) >= Fraction(n**2, 3))
         yield Finding("each g is unblocked with chance at most (1 − b²/9)^n", all(rare))
         yield Finding("the printed bound holds", simple.value <= 4 * n + n**2 * unblocked / 3)
 
@@ -105,7 +106,7 @@ def _cases(build: Build, sizes: Sequence[int], printed: Printed) -> Iterator[Cas
     shares = [Fraction(1)]
 
     def findings(bad: BadExample, n: int) -> Iterator[Finding]:
-        simple, lp = ep.evaluate(bad.instance, bad.simple_rounding(B)), _objective(bad)
+        simple, lp = ep.evaluate(bad.instance, bad.simple_rounding(B)), objective(bad.instance, bad.y)
         yield Finding("y is feasible", _is_mixture_of_forests(bad))
         yield Finding("y is optimal", min(bad.y.values()) == 1 or lp == ep.lp(bad.instance).value)
         yield from printed(bad, n, simple)
@@ -118,10 +119,6 @@ def _cases(build: Build, sizes: Sequence[int], printed: Printed) -> Iterator[Cas
     for n in sizes:
         bad = build(n)
         yield bad.instance, findings(bad, n)
-
-
-def _objective(bad: BadExample) -> Fraction:
-    return sum((e.w * e.p * bad.y[e.id] for e in bad.instance.elements), Fraction(0))
 
 
 def _is_mixture_of_forests(bad: BadExample) -> bool:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import islice
 from math import prod
 from typing import TypeAlias
 
@@ -17,7 +18,7 @@ from .. import definitions as plain
 from ..definitions.schemes import survivors
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
-from .rounding import measured_guarantee
+from .rounding import measured_guarantee, runs
 from .statement import statement
 
 Joint: TypeAlias = dict[frozenset[str], Fraction]  # the chance that just this set is active
@@ -47,9 +48,9 @@ def correlated(
 ) -> Iterator[Finding]:
     if not (sets := tied(instance)):
         raise NotApplicable("its outer side leaves no uncertain elements that may be correlated")
-    point = ep.lp(instance)
-    plan = ep.rounding_plan(instance, y=point.y)
-    guarantee = measured_guarantee(instance, plan)
+    lp = ep.lp(instance).value
+    plans = [(y, ep.rounding_plan(instance, y=y, **options)) for y, options in islice(runs(instance), 2)]
+    promises = [(y, plan.policy, measured_guarantee(instance, plan)) for y, plan in plans]
     for sign in (1, -1):
         joint = _joint(instance, sets, sign)
         yield Finding("it is a distribution", min(joint.values()) >= 0 and sum(joint.values()) == 1)
@@ -58,10 +59,11 @@ def correlated(
         yield Finding(
             "what may be probed is not", all(_independent(instance, joint, some) for some in probeable)
         )
-        yield at_least("LP / optimum", point.value, 1, of=_optimum(instance, joint))
-        chosen = _chosen(instance, joint, plan.policy)
-        for e in instance.elements:
-            yield at_least("the chance to be chosen / x", chosen[e.id], guarantee, of=e.p * point.y[e.id])
+        yield at_least("LP / optimum", lp, 1, of=_optimum(instance, joint))
+        for y, policy, guarantee in promises:
+            chosen = _chosen(instance, joint, policy)
+            for e in instance.elements:
+                yield at_least("the chance to be chosen / x", chosen[e.id], guarantee, of=e.p * y[e.id])
 
 
 def _joint(instance: Instance, sets: Sequence[frozenset[str]], sign: int) -> Joint:

@@ -10,6 +10,7 @@ from exact_probe import Instance
 from .. import definitions as plain
 from .findings import Finding, at_least
 from .hypotheses import k_of, no_deadlines
+from .rounding import objective
 from .statement import statement
 
 
@@ -39,7 +40,5 @@ def claim_3_1(instance: Instance, *, lp: Callable[..., ep.Relaxation] = ep.lp) -
 def approximate_lp(instance: Instance, *, lp: Callable[..., ep.Relaxation] = ep.lp) -> Iterator[Finding]:
     point, k = lp(instance, "approximate"), max(k_of(instance.inner), k_of(instance.outer))
     yield Finding("the point lies in the rank LP", plain.is_feasible(instance, point.y, "rank"))
-    yield Finding(
-        "it has its value", point.value == sum(e.w * e.p * point.y[e.id] for e in instance.elements)
-    )
+    yield Finding("it has its value", point.value == objective(instance, point.y))
     yield at_least("approximate LP / rank LP", point.value, 1 / k, of=lp(instance, "rank").value)

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 import exact_probe as ep
-from exact_probe import Instance
+from exact_probe import Instance, System
 
 from .. import definitions as plain
 from ..families import non_monotone
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
+from .points import even_point
 from .simulation import simulating_chances
 from .statement import Case, statement
 
 _MEASURED_UP_TO = 8  # sampled elements
+_CROWDED_UP_TO = 5  # elements
 
 
 def measured_guarantee(instance: Instance, plan: ep.RoundingPlan) -> Fraction:
@@ -26,10 +28,22 @@ def measured_guarantee(instance: Instance, plan: ep.RoundingPlan) -> Fraction:
     return plan.b * (plain.c_in(instance, plan.policy) + plain.c_out(instance, plan.policy) - 1)
 
 
-def _settings(instance: Instance) -> list[dict[str, Any]]:
-    """Returns the default run, and on a small instance one with far more contention."""
-    crowded: dict[str, Any] = {"b": Fraction(3, 4), "scheme": "mixture"}
-    return [{}, crowded] if len(instance.ids) <= 5 else [{}]
+def objective(instance: Instance, y: Mapping[str, Fraction]) -> Fraction:
+    """Returns the LP's objective at y."""
+    return sum((e.w * e.p * y[e.id] for e in instance.elements), Fraction(0))
+
+
+def runs(instance: Instance) -> Iterator[tuple[Mapping[str, Fraction], dict[str, Any]]]:
+    """Yields each y and the options to round it with: the default run, and if it is small, crowded ones.
+
+    A vertex of the LP often samples too few elements for the two schemes to meet. The even point samples all.
+    """
+    y = ep.lp(instance).y
+    yield y, {}
+    if len(instance.ids) <= _CROWDED_UP_TO:
+        both = System(instance.ids, (*instance.inner, *instance.outer))
+        yield dict.fromkeys(y, Fraction(0)) | even_point(both, plain.inequalities(instance)), {"b": "1/2"}
+        yield y, {"b": "3/4", "scheme": "mixture"}
 
 
 @statement(
@@ -41,11 +55,10 @@ def _settings(instance: Instance) -> list[dict[str, Any]]:
 def theorem_3_4(
     instance: Instance, *, rounding: Callable[..., ep.Rounding] = ep.rounding
 ) -> Iterator[Finding]:
-    point = ep.lp(instance)
-    for options in _settings(instance):
-        result = rounding(instance, y=point.y, **options)
+    for y, options in runs(instance):
+        result, lp = rounding(instance, y=y, **options), objective(instance, y)
         guarantee = max(measured_guarantee(instance, result), Fraction(0))
-        yield at_least("rounding / LP", result.value, guarantee, of=point.value)
+        yield at_least("rounding / LP", result.value, guarantee, of=lp)
         yield Finding("the solver promises no more than the theorem", result.guarantee <= guarantee)
 
 
@@ -81,8 +94,7 @@ def _needs_monotonicity() -> Iterator[Case]:
 def lemma_3_5(
     instance: Instance, *, evaluate: Callable[[Instance, ep.Policy], ep.Evaluation] = ep.evaluate
 ) -> Iterator[Finding]:
-    y = ep.lp(instance).y
-    for options in _settings(instance):
+    for y, options in runs(instance):
         plan = ep.rounding_plan(instance, y=y, **options)
         guarantee, chosen = measured_guarantee(instance, plan), evaluate(instance, plan.policy).chosen
         for e in instance.elements:

@@ -62,7 +62,14 @@ class Statement:
         if self.up_to is not None:
             require_at_most(self.up_to, len(subject.ids), "buyers" if self.about is Auction else "elements")
         assert self.checker is not None
-        return list(self.checker(subject))
+        findings: list[Finding] = []
+        try:
+            findings.extend(self.checker(subject))
+        except LimitReached:
+            # A failure stands, whatever was still to come.
+            if all(finding.holds for finding in findings):
+                raise
+        return findings
 
 
 def statement(id: str, claim: str, bound: str = "", **options: Any) -> Callable[[Checker], Statement]:
