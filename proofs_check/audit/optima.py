@@ -16,7 +16,7 @@ from .case import Case
 from .histories import Histories, History
 from .sides import mask_of, members
 
-_DEEPEST = 60  # elements that affect one another; a search over more would not end
+_DEEPEST = 40  # elements that affect one another; a search over more would not end
 
 
 class _Trees(Histories):

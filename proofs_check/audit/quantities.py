@@ -14,7 +14,7 @@ from exact_probe.validation import require_type
 
 from .. import definitions as plain
 from .budget import LARGE, SMALL, USUAL
-from .case import Case
+from .case import Bracket, Case
 from .findings import Audit
 from .guarantees import greedy_guarantee
 from .optima import best_order, best_tree, sure_weight
@@ -97,7 +97,7 @@ def _recompute(case: Case, claims: Mapping[str, Claims], share: Fraction) -> Non
 
     def is_open(*names: str) -> bool:
         _pass_bounds(case, share, bounded_by_lp)
-        return any(name in claims and not case.is_settled(name) for name in names)
+        return any(name in claims and not _bears_out(case.known[name], claims[name]) for name in names)
 
     if is_open("optimal", "nonadaptive", "greedy", "rounding"):
         case.narrow("nonadaptive", low=attempt(USUAL, partial(sure_weight, case)))
@@ -112,6 +112,15 @@ def _recompute(case: Case, claims: Mapping[str, Claims], share: Fraction) -> Non
     if is_open("optimal", "nonadaptive", "greedy", "rounding") and not (bounded_by_lp and "lp" in claims):
         case.narrow("optimal", high=attempt(USUAL, partial(lp_value, case, "natural")))
     _pass_bounds(case, share, bounded_by_lp)
+
+
+def _bears_out(known: Bracket, claims: Claims) -> bool:
+    """Returns whether the proven bounds are as tight as the claimed ones, so that a search adds nothing."""
+    lower = (n for n in (claims.value, claims.lower) if n is not None)
+    upper = (n for n in (claims.value, claims.upper) if n is not None)
+    return known.low == known.high or (
+        all(n <= known.low for n in lower) and all(n >= known.high for n in upper)
+    )
 
 
 def _orderings(case: Case, bounded_by_lp: bool) -> list[tuple[str, str]]:
