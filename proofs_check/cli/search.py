@@ -1,0 +1,170 @@
+"""`proofs-check search`."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import click
+
+from exact_probe import InputError, save
+from exact_probe.cli.frame import CHECK_FAILED, INTERRUPTED, LIMIT, Positive, json_option, print_json
+from exact_probe.cli.progress import Work
+from exact_probe.files.documents import dumps
+from exact_probe.files.text import name_of, require_writable
+from exact_probe.rationals import decimal
+from exact_probe.tables import both
+from exact_probe.validation import field
+
+from ..searching import SearchResult, Trial
+from ..searching.domain import domain_of, element_count, kinds
+from ..searching.driver import DEFAULT_SECONDS, read_claim, run_search, worker_count
+from ..searching.merging import Tally
+from ..searching.rounds import Plan
+
+_STOPS = {
+    "time": "The time ran out.",
+    "memory": "The memory limit was reached.",
+    "interrupted": "The search was interrupted.",
+    "workers_lost": "The search stopped because it kept losing workers.",
+}
+
+
+@click.command("search")
+@click.argument("claim")
+@click.option("--inner", metavar="KINDS", help="One inner constraint for each of these kinds.")
+@click.option("--outer", metavar="KINDS", help="The same for the outer side.")
+@click.option("--unweighted", is_flag=True, help="Make every weight 1.")
+@click.option("--deadlines", is_flag=True, help="Give some elements a deadline.")
+@click.option("--max-elements", type=int, metavar="N", help="[default: 6, or 3 buyers]")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The same seed repeats a run.")
+@click.option("--tries", type=click.IntRange(1), metavar="N", help="Stop after this many instances.")
+@click.option(
+    "--time-limit",
+    type=Positive(),
+    metavar="S",
+    help=f"Seconds for the whole command.  [default: {DEFAULT_SECONDS}, or none with --tries]",
+)
+@click.option("--out", metavar="FILE", help="Write the counterexample here, if there is one.")
+@click.option("--tightest", metavar="FILE", help="Write the tightest instance here, counterexample or not.")
+@json_option
+@click.option("--workers", type=int, default=1, metavar="N", help="Processes to use; 0 is one for each core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
+def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **options: Any) -> int:
+    """Look for a counterexample, and shrink and confirm it.
+
+    CLAIM is a statement's id, or compares two quantities, as in "greedy >= 3/4 * optimal". They are
+    optimal, nonadaptive, lp, greedy and rounding; for auctions, mechanism, posted, lp and rounding.
+
+    KINDS is a comma-separated list of kinds of constraint, or "none". "matroid" is any matroid, and
+    "patience" an outer limit at each vertex of the inner matching. By default a side has up to two
+    constraints of any kind.
+
+    The exit code is 1 if there is a counterexample, and 0 if the time or the tries run out.
+    """
+    work = Work(options["time_limit"] or (None if options["tries"] else DEFAULT_SECONDS))
+    tally = _tally(claim, options)
+    workers = field("--workers", worker_count, options["workers"])
+    files = {"--out": out, "--tightest": tightest}
+    for flag, path in files.items():
+        if path == "-":
+            raise InputError("standard output is for the result; name a file, or use --json", flag)
+        if path is not None:
+            require_writable(path)
+    tally.on_change = lambda: setattr(work, "label", _progress(tally))
+    work.label = "searching"
+    with work.limited():
+        result = run_search(tally, workers, options["scheduler"])
+    if result.witness is None:
+        out = None
+    # The files come first: a reader who leaves the pipe must not cost the witness.
+    written = [path for path in (out, tightest) if path is not None and result.tightest]
+    try:
+        for path in written:
+            assert result.tightest
+            save(result.tightest.instance, path)
+    except InputError:
+        _print(result, [], as_json)
+        raise
+    _print(result, written, as_json)
+    return _exit_code(result)
+
+
+def _tally(claim: str, options: dict[str, Any]) -> Tally:
+    read = read_claim(claim)
+    inner, outer = (field(f"--{side}", kinds, options[side]) for side in ("inner", "outer"))
+    most = options["max_elements"]
+    most = None if most is None else field("--max-elements", element_count, most)
+    domain = domain_of(read, inner, outer, most, options["unweighted"], options["deadlines"])
+    return Tally(Plan(read, domain, options["seed"]), options["tries"] or math.inf)
+
+
+def _progress(tally: Tally) -> str:
+    best = tally.best
+    if best and not best.holds:
+        return "shrinking and confirming a counterexample"
+    ratio = f", tightest {decimal(best.ratio)}" if best and best.ratio is not None else ""
+    return f"{tally.tried:,} tried{ratio}"
+
+
+def _exit_code(result: SearchResult) -> int:
+    if result.verdict == "refuted":
+        return CHECK_FAILED
+    if result.stopped == "interrupted":
+        return INTERRUPTED
+    return LIMIT if result.verdict == "unconfirmed" or result.stopped in ("memory", "workers_lost") else 0
+
+
+def _print(result: SearchResult, written: list[str], as_json: bool) -> None:
+    if as_json:
+        print_json(result.to_json())
+        return
+    from exact_probe.cli.terminal import console, literal
+
+    lines = [*_summary(result), *(f"Written to {name_of(path)}." for path in dict.fromkeys(written))]
+    for line in lines:
+        console().print(literal(line), soft_wrap=True)
+    if result.tightest and not written:
+        click.echo(dumps(result.tightest.instance.to_json()), nl=False)
+
+
+def _summary(result: SearchResult) -> list[str]:
+    best = result.tightest
+    verdict = {"refuted": "Counterexample to", "unconfirmed": "Unconfirmed failure of"}
+    skipped = f", and skipped {result.skipped:,} as not applicable or too costly" if result.skipped else ""
+    stop = _STOPS.get(result.stopped, "")
+    lines = [
+        f"{verdict.get(result.verdict, 'No counterexample to')} {result.claim}",
+        f"Tried {result.tried:,} instances with seed {result.seed}{skipped}. {stop}",
+    ]
+    if result.lost_workers:
+        lines.append(f"A worker was lost {result.lost_workers:,} time{'s' * (result.lost_workers > 1)}.")
+    if best:
+        size, noun = len(best.instance.ids), "element" if hasattr(best.instance, "elements") else "buyer"
+        which = "tightest" if best.holds else "smallest found"
+        lines += [
+            f"The {which} has {size} {noun}{'s' * (size > 1)}:",
+            *(f"  {line}" for line in _figures(best)),
+        ]
+        if not result.shrunk:
+            lines.append("Its shrinking was cut short.")
+        lines.append(
+            "The plain definitions confirm it."
+            if result.confirmed
+            else "These figures are the solvers' alone: there was no time for the plain definitions."
+        )
+    if result.verdict == "not_refuted":
+        lines.append("A search is no proof.")
+    return [line.rstrip() for line in lines]
+
+
+def _figures(trial: Trial) -> list[str]:
+    lines = [f"{name} = {both(value)}" for name, value in trial.values.items()]
+    if trial.ratio is None:
+        return lines or [f"{trial.what}: {'holds' if trial.holds else 'fails'}"]
+    lines.append(f"{trial.what} = {both(trial.ratio)}")
+    if trial.bound is not None:
+        lines[-1] += (
+            f", against {f'about {decimal(trial.bound)}' if trial._irrational else both(trial.bound)}"
+        )
+    return lines

@@ -1,0 +1,56 @@
+"""Hypothesis as a source of instances: steered by `target`, repeatable, and leaving no files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import Context, copy_context
+from typing import TypeVar
+from unittest import mock
+
+import hypothesis
+from hypothesis.internal.conjecture.providers import HypothesisProvider
+from hypothesis.strategies import SearchStrategy
+
+T = TypeVar("T")
+
+
+class _Stop(BaseException):
+    """Hypothesis would take any ordinary exception for a failed test, and replay it."""
+
+
+def draw(strategy: SearchStrategy[T], seed: int, count: int, visit: Callable[[T], float | None]) -> None:
+    """Calls `visit` on up to `count` values, and seeks those on which it returns the least."""
+    limited, errors = copy_context(), []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        max_examples=count,
+        phases=[hypothesis.Phase.generate, hypothesis.Phase.target],
+        database=None,
+        deadline=None,
+        backend="hypothesis",
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+    )
+    @hypothesis.given(strategy)
+    def steer(value: T) -> None:
+        try:
+            height = limited.run(visit, value)
+        except Exception as error:
+            errors.append(error)
+            raise _Stop from None
+        if height is not None:
+            hypothesis.target(-height)
+
+    # Hypothesis mixes in the constants of whichever modules are loaded, and caches them in the user's
+    # folder. It has no setting against that, and a seed could not repeat a run.
+    no_constants = mock.patch.object(HypothesisProvider, "_maybe_draw_constant", _nothing, create=True)
+    with no_constants, suppress(_Stop):
+        Context().run(steer)  # an empty context has no time limit to strike inside a strategy
+    if errors:
+        raise errors[0]
+
+
+def _nothing(*_: object, **__: object) -> None:
+    return None

@@ -1,0 +1,101 @@
+"""What a search returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TypeAlias
+
+from exact_probe.display import Displayed
+from exact_probe.policies.kinds import texts
+from exact_probe.rationals import text
+from exact_probe.validation import FORMAT, Json
+
+from ..statements import Subject
+
+Rank: TypeAlias = tuple[bool | Fraction, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Trial(Displayed):
+    """Whether the claim `holds` on `instance`, which is an auction if the claim is about auctions.
+
+    `ratio` is the value of `what`, to be held against `bound`; either may be None. `values` has the
+    quantities that the claim names.
+    """
+
+    instance: Subject
+    holds: bool
+    what: str
+    ratio: Fraction | None = None
+    bound: Fraction | None = None
+    values: Mapping[str, Fraction] = field(default_factory=dict)
+    # The lower, the nearer to failing: exactly for the report, and as a float to steer by.
+    _rank: Rank = field(default=(), repr=False)
+    _height: float = field(default=0.0, repr=False)
+    _irrational: bool = field(default=False, repr=False)  # the bound is rounded down
+
+    def _json(self) -> Json:
+        return {
+            "holds": self.holds,
+            "what": self.what,
+            "ratio": None if self.ratio is None else text(self.ratio),
+            "bound_rounded_down" if self._irrational else "bound": (
+                None if self.bound is None else text(self.bound)
+            ),
+            "values": texts(self.values),
+            "instance": self.instance.to_json(),
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class SearchResult(Displayed):
+    """The `tightest` of the instances `tried`: the smallest counterexample found, if there is one.
+
+    `stopped` is "counterexample", "tries", "time", "memory", "interrupted" or "workers_lost". A limit or
+    an interrupt can leave `tightest` not fully `shrunk`, or not `confirmed` by the definitions. The `skipped`
+    instances were not applicable or too costly, and are not among those tried.
+    """
+
+    claim: str
+    seed: int
+    stopped: str
+    tried: int
+    skipped: int
+    tightest: Trial | None
+    shrunk: bool
+    confirmed: bool
+    lost_workers: int
+
+    @property
+    def witness(self) -> Subject | None:
+        """The counterexample, if one was found and confirmed."""
+        best = self.tightest
+        return best.instance if best and not best.holds and self.confirmed else None
+
+    @property
+    def verdict(self) -> str:
+        """One of "refuted", "not_refuted", and "unconfirmed" for a failure with no time to confirm it."""
+        if self.tightest is None or self.tightest.holds:
+            return "not_refuted"
+        return "refuted" if self.confirmed else "unconfirmed"
+
+    def to_json(self) -> Json:
+        """Returns the output of `search --json`."""
+        plain = (
+            "claim",
+            "verdict",
+            "seed",
+            "stopped",
+            "tried",
+            "skipped",
+            "shrunk",
+            "confirmed",
+            "lost_workers",
+        )
+        return {
+            "format": FORMAT,
+            **{key: getattr(self, key) for key in plain},
+            "tightest": self.tightest and self.tightest._json(),
+        }

@@ -1,0 +1,174 @@
+"""Where rounds are played: in this process, in worker processes, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any, Protocol
+
+from exact_probe import InputError
+from exact_probe.limits import seconds_left
+from exact_probe.rationals import printable, shown
+
+from .rounds import Log, Round, play
+from .worker import packed, serve
+
+_CONNECT_WITHIN = 5  # seconds
+
+
+class Job(Protocol):
+    """A round under way. Its result is a log, the error that the claim raised, or None if it was lost."""
+
+    def done(self) -> bool: ...
+
+    def result(self) -> Log | Exception | None: ...
+
+
+class Pool:
+    """Plays each round at once, in this process."""
+
+    def width(self) -> int:
+        """Returns how many rounds can be under way at a time."""
+        return 1
+
+    def submit(self, round: Round) -> Job:
+        """Returns the round's job."""
+        job: Future[Log] = Future()
+        job.set_result(play(round))
+        return job
+
+    def hurry(self) -> None:
+        """Asks the rounds under way to end with what they have."""
+
+    def close(self) -> None:
+        """Guarantees that nothing of this pool goes on running."""
+
+
+class Processes(Pool):
+    """Worker processes, each served by a thread. One that dies is replaced.
+
+    They are new interpreters, because a fork is unsafe beside threads, and `multiprocessing` would run
+    the user's script again.
+    """
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._threads = ThreadPoolExecutor(count)
+        self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
+        self._started: list[subprocess.Popen[bytes]] = []
+
+    def width(self) -> int:
+        return self._count
+
+    def submit(self, round: Round) -> Job:
+        request = packed(round, seconds_left())
+        try:
+            worker = self._idle.get_nowait()
+        except Empty:
+            worker = self._start()
+        return self._threads.submit(self._ask, worker, request)
+
+    def hurry(self) -> None:
+        for worker in self._started:
+            assert worker.stdin
+            with suppress(OSError):
+                worker.stdin.close()
+
+    def close(self) -> None:
+        for worker in self._started:
+            worker.kill()
+        self._threads.shutdown()
+        for worker in self._started:
+            with suppress(OSError), worker:
+                pass
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        worker = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {serve.__module__} import main; main()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            start_new_session=True,  # Ctrl-C is for this process, which then tells the workers
+        )
+        self._started.append(worker)
+        return worker
+
+    def _ask(self, worker: subprocess.Popen[bytes], request: bytes) -> Log | Exception | None:
+        assert worker.stdin and worker.stdout
+        try:
+            pickle.dump(request, worker.stdin)
+            worker.stdin.flush()
+            reply = pickle.load(worker.stdout)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            return None
+        self._idle.put(worker)
+        return _unpacked(reply)
+
+
+class Cluster(Pool):
+    """The workers of a Dask scheduler, which need the same release of exact-probe."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(
+                "a cluster needs Dask: pip install 'exact-probe[cluster]'", "scheduler"
+            ) from None
+        try:
+            wait = min(_CONNECT_WITHIN, seconds_left())
+            connect: Any = distributed.Client
+            self._client = connect(address, timeout=wait, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach {shown(address)}: {printable(str(error))}", "scheduler") from None
+        self._width = 1
+
+    def width(self) -> int:
+        return self._width
+
+    def submit(self, round: Round) -> Job:
+        request = packed(round, seconds_left())
+        try:
+            # Workers come and go. One round more than there are keeps them all busy.
+            self._width = (
+                len(self._client.nthreads(callback_timeout=min(_CONNECT_WITHIN, seconds_left()))) + 1
+            )
+            return _Remote(self._client.submit(serve, request, pure=False))
+        except Exception:  # Dask has no one error for a scheduler that is gone
+            return _Remote(None)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close(timeout=1)
+
+
+class _Remote:
+    def __init__(self, future: Any) -> None:
+        self._future = future
+
+    def done(self) -> bool:
+        return self._future is None or bool(self._future.done())
+
+    def result(self) -> Log | Exception | None:
+        from concurrent.futures import CancelledError
+
+        from distributed import KilledWorker
+
+        try:
+            return self._future and _unpacked(
+                self._future.result(timeout=min(_CONNECT_WITHIN, seconds_left() + 1))
+            )
+        except (KilledWorker, CancelledError, OSError):
+            return None
+        except ImportError as error:
+            return InputError(f"a worker lacks what the search needs: {printable(str(error))}", "scheduler")
+
+
+def _unpacked(reply: bytes) -> Log | Exception:
+    answer: Log | Exception = pickle.loads(reply)
+    return answer
