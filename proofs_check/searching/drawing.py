@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import Context, copy_context
@@ -46,7 +47,9 @@ def draw(strategy: SearchStrategy[T], seed: int, count: int, visit: Callable[[T]
     # Hypothesis mixes in the constants of whichever modules are loaded, and caches them in the user's
     # folder. It has no setting against that, and a seed could not repeat a run.
     no_constants = mock.patch.object(HypothesisProvider, "_maybe_draw_constant", _nothing, create=True)
-    with no_constants, suppress(_Stop):
+    with no_constants, suppress(_Stop), warnings.catch_warnings():
+        # Dask's threads use the `random` module, and Hypothesis would blame the strategy.
+        warnings.filterwarnings("ignore", "Do not use the `random` module")
         Context().run(steer)  # an empty context has no time limit to strike inside a strategy
     if errors:
         raise errors[0]

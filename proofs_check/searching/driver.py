@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
 from exact_probe import InputError, LimitReached, limit
@@ -67,7 +67,11 @@ def search(
     domain = domain_of(read, inner, outer, max_elements, unweighted, deadlines)
     wanted = math.inf if tries is None else field("tries", lambda value: whole(value, 1), tries)
     tally = Tally(Plan(read, domain, field("seed", whole, seed)), wanted)
-    with limit(DEFAULT_SECONDS if time_limit is None and tries is None else time_limit):
+    with ExitStack() as stack:
+        with at("time_limit"):
+            stack.enter_context(
+                limit(DEFAULT_SECONDS if time_limit is None and tries is None else time_limit)
+            )
         return run_search(tally, workers, scheduler)
 
 

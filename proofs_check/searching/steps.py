@@ -39,8 +39,9 @@ def simpler(original: Json) -> Iterator[Json]:
         for site in list(sites(part)):
             before = site.owner[site.key]
             for number in _shorter(Fraction(before)):
-                site.owner[site.key] = str(number)
-                yield data
+                if site.sort in ("chance", "amount") or number.denominator == 1:
+                    site.owner[site.key] = str(number)
+                    yield data
             site.owner[site.key] = before
     for buyer in data.get("buyers", ()):
         before = buyer["values"]

@@ -49,7 +49,7 @@ def serve(request: bytes) -> bytes:
 
 def main() -> None:
     """Serves the requests on standard input. Its end also ends the round under way, so none is orphaned."""
-    replies = os.fdopen(os.dup(1), "wb", buffering=0)
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a claim may print
     requests: SimpleQueue[bytes | None] = SimpleQueue()
     ended = threading.Event()
@@ -66,11 +66,12 @@ def main() -> None:
             raise LimitReached("it was interrupted")
 
     threading.Thread(target=listen, daemon=True).start()
-    with watched(watch), suppress(BrokenPipeError):
+    with watched(watch), suppress(BrokenPipeError), replies:
         while request := requests.get():
             reply = serve(request)
             sys.stdout.flush()
             pickle.dump(reply, replies)
+            replies.flush()
 
 
 def _unsendable(error: Exception) -> InputError:
