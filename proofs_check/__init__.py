@@ -8,18 +8,17 @@ Run([Verdict('theorem-1.1', 'holds', checked=1)])
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-# Not lazy: importing the subpackage later would put it in the place of the function of the same name.
-from .audit import Audit, audit
-
 # These load on first use, since the audit must run without the solvers.
 _LAZY = {
     "STATEMENTS": ".statements",
+    "Audit": ".auditing",
     "Finding": ".statements",
     "Run": ".verdicts",
     "SearchResult": ".searching",
     "Statement": ".statements",
     "Trial": ".searching",
     "Verdict": ".verdicts",
+    "audit": ".auditing",
     "run": ".running",
     "search": ".searching",
 }
@@ -27,6 +26,7 @@ _MODULES = ("definitions", "families")
 
 if TYPE_CHECKING:
     from . import definitions, families
+    from .auditing import Audit, audit
     from .running import run
     from .searching import SearchResult, Trial, search
     from .statements import STATEMENTS, Finding, Statement

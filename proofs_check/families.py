@@ -31,11 +31,9 @@ __all__ = [
     "appendix_product",
     "appendix_weight",
     "auction_gap",
-    "crowded_flow",
     "five_cycle",
     "non_monotone",
     "outer_loop",
-    "rank_one",
     "tight_greedy",
     "unequal_flow",
 ]

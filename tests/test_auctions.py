@@ -13,8 +13,10 @@ from exact_probe import applications as app
 from exact_probe.applications import Auction, Buyer, posted, revenues
 from exact_probe.applications.lifting import ParallelCopies
 from exact_probe.constraints import KINDS
+from exact_probe.relaxations import subsets
 from exact_probe.testing.strategies import auctions
 from proofs_check import definitions
+from proofs_check.definitions.systems import maximal_sets
 from tests.support import cases
 
 HALF = Fraction(1, 2)
@@ -86,7 +88,7 @@ def test_myerson_is_the_expected_virtual_welfare(kinds, data):
     auction = data.draw(auctions(feasible=kinds, min_buyers=5, max_buyers=6))
     mechanism = app.myerson(auction)
     virtual = mechanism.virtual_values
-    sets = definitions.maximal_sets(auction.feasible)
+    sets = maximal_sets(auction.feasible)
     assert mechanism.value == sum(
         q * max(sum(max(virtual[i][bids[i]], 0) for i in some) for some in sets)
         for bids, q in profiles(auction)
@@ -244,3 +246,15 @@ def test_discretise_rounds_down_and_keeps_each_prices_chance():
 def test_discretise_refuses(cdf, prices, message):
     with pytest.raises(ep.InputError, match=message):
         app.discretise(cdf, prices)
+
+
+def test_the_lp_of_an_explicit_constraint_lists_buyers_not_offers(monkeypatch):
+    listed, lister = [], subsets._heaviest_violations
+    monkeypatch.setattr(
+        subsets, "_heaviest_violations", lambda *args: listed.append(len(args[1])) or lister(*args)
+    )
+    buyers = [Buyer(i, {(i + 3) * v + i: "1/10" for v in range(1, 11)}) for i in range(5)]
+    any_two = Auction(buyers, [ep.Explicit(combinations(range(5), 2))])
+    # LP_M has a copy for each interval, and most of them in its support.
+    assert app.mechanism_lp(any_two).value == app.mechanism_lp(Auction(buyers, [ep.Uniform(2)])).value
+    assert max(listed) == len(buyers)

@@ -14,11 +14,12 @@ import exact_probe as ep
 from exact_probe.rationals import MAX_DIGITS
 from exact_probe.solving import QUANTITIES
 from proofs_check import definitions as plain
-from proofs_check.audit import audit, budget, guarantees
-from proofs_check.audit.case import Case, Refuted
-from proofs_check.audit.optima import best_order, best_tree, sure_weight
-from proofs_check.audit.schemes import Safety
-from proofs_check.audit.sweeps import Sweep
+from proofs_check.auditing import audit, budget, guarantees
+from proofs_check.auditing.case import Case, Refuted
+from proofs_check.auditing.optima import best_order, best_tree, sure_weight
+from proofs_check.auditing.schemes import Safety
+from proofs_check.auditing.sweeps import Sweep
+from proofs_check.definitions.schemes import survivors
 from tests.strategies import POLICIES, instances, policies
 from tests.support import EXAMPLES, ROOT, call
 
@@ -76,10 +77,11 @@ def test_the_bounds_for_large_instances_hold(instance, data):
     chances = {e: q for e, q in policy.sample.items() if q}
     inner = Safety(case, case.listed["inner"], policy.inner, chances)
     outer = Safety(case, case.listed["outer"], policy.outer, chances, policy.drop_overflow)
+    left = survivors(instance, policy)
     for e in chances:
         safe = plain.safe_chance(instance.inner, policy.inner, chances, e)
         assert inner.at_least(e) <= safe <= inner.at_most(e)
-        assert outer.at_least(e) <= plain.survival_chance(instance, policy, e)
+        assert outer.at_least(e) <= sum(left[kept] for kept in left if e in kept) / chances[e]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(guarantees, "_EXACT_K_UP_TO", 0)
         for side, rules in case.listed.items():

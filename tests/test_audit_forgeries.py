@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import exact_probe as ep
 from exact_probe.solving import QUANTITIES
 from proofs_check import definitions as plain
-from proofs_check.audit import audit
+from proofs_check.auditing import audit
 from tests.strategies import instances
 
 TRIANGLE = {"a": (1, 2), "b": (2, 3), "c": (3, 1)}

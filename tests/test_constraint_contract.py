@@ -12,6 +12,8 @@ from exact_probe.states.bits import mask_of, members
 from exact_probe.states.trackers import OracleTracker, tracker_for
 from exact_probe.testing import strategies as public
 from proofs_check import definitions as plain
+from proofs_check.definitions.systems import subsets
+from proofs_check.rows import written_rows
 from tests.strategies import hidden
 
 IDS = tuple("abcdef")
@@ -26,9 +28,9 @@ def test_overrides_equal_the_defaults(kind, data):
     system = ep.System(IDS, (default,))
     assert not constraint.is_matroid or plain.is_matroid(system)
 
-    rows, written = constraint._rows(IDS), plain.written_rows(constraint, IDS)
+    rows, written = constraint._rows(IDS), written_rows(constraint, IDS)
     assert (rows is None) == (written is None)
-    for subset in plain.subsets(IDS):
+    for subset in subsets(IDS):
         fits = system.is_independent(subset)
         assert constraint.is_independent(subset) == fits
         if rows is not None:

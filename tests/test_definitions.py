@@ -6,6 +6,8 @@ import pytest
 
 import exact_probe as ep
 from proofs_check import definitions as plain
+from proofs_check.definitions.policies import greedy_policy
+from proofs_check.simplex import maximize
 from tests.support import cases
 
 PATH = ep.Matching({"a": (1, 2), "b": (2, 3), "c": (3, 4)})
@@ -53,9 +55,8 @@ def test_accepted_is_not_safe():
     instance = ep.Instance([ep.Element(e, 1) for e in "abc"], [PATH], [ep.Uniform(2)])
     sample = {"a": F(1, 3), "b": F(1, 2), "c": F(1, 4)}
     policy = ep.RoundingPolicy(sample, outer=[(1, list("cba"))], inner=[(1, list("abc"))])
-    assert min(plain.accepted_chance(instance.inner, policy.inner, sample, e) for e in "abc") == F(2, 3)
+    assert plain.accepted(instance.inner, "abc", frozenset("abc")) == set("ac")
     assert (plain.c_in(instance, policy), plain.c_out(instance, policy)) == (F(1, 2), F(7, 8))
-    assert plain.survival_chance(instance, policy, "b") == 1
     assert plain.evaluate(instance, policy).chosen["c"] == F(1, 8)
 
 
@@ -70,7 +71,7 @@ def test_the_packing_scheme_drops_both_of_two_equal_sizes():
 
 def test_algorithm_5_1_simulates_a_late_element():
     instance = ep.Instance([ep.Element("a", 1, deadline=2), ep.Element("b", "1/2", deadline=1)])
-    assert set(plain.paths(instance, plain.greedy_policy(instance))) == {
+    assert set(plain.paths(instance, greedy_policy(instance))) == {
         (F(1, 2), ("a", "b"), frozenset("ab"), frozenset("b")),
         (F(1, 2), ("a", "b"), frozenset("a"), frozenset("b")),
     }
@@ -89,4 +90,4 @@ def test_the_relaxations_differ_on_a_triangle():
 def test_the_simplex_ends_on_beales_cycling_example():
     rows = [([F(1, 4), -8, -1, 9], 0), ([F(1, 2), -12, F(-1, 2), 3], 0), ([0, 0, 1, 0], 1)]
     objective = dict(enumerate([F(3, 4), -20, F(1, 2), -6]))
-    assert plain.maximize(objective, [(dict(enumerate(row)), bound) for row, bound in rows])[0] == F(5, 4)
+    assert maximize(objective, [(dict(enumerate(row)), bound) for row, bound in rows])[0] == F(5, 4)

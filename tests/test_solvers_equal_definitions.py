@@ -12,6 +12,9 @@ import exact_probe as ep
 from exact_probe.schemes import choice, constructions, safety
 from exact_probe.testing import strategies as public
 from proofs_check import definitions as plain
+from proofs_check.definitions.policies import greedy_policy
+from proofs_check.definitions.probing import outer_with_chain
+from proofs_check.definitions.systems import subsets
 from tests.strategies import FAMILIES, POLICIES, instances, policies
 
 each_family = pytest.mark.parametrize("family", FAMILIES)
@@ -27,7 +30,7 @@ def test_optimal_greedy_and_the_lps(family, data):
     assert best.value == plain.optimal(instance) == plain.evaluate(instance, best.policy).value
 
     greedy = ep.greedy(instance)
-    assert (greedy.value, greedy.policy) == (plain.greedy(instance), plain.greedy_policy(instance))
+    assert (greedy.value, greedy.policy) == (plain.greedy(instance), greedy_policy(instance))
     assert (greedy.guarantee is None) == (len({e.w for e in instance.elements}) > 1)
     assert greedy.value >= (greedy.guarantee or 0) * best.value
 
@@ -36,7 +39,7 @@ def test_optimal_greedy_and_the_lps(family, data):
         assert lp.value == sum(e.w * e.p * lp.y[e.id] for e in instance.elements)
         assert plain.is_feasible(instance, lp.y, "natural" if name == "natural" else "rank")
         assert name == "approximate" or lp.value == plain.lp(instance, name) >= best.value
-    k = max(map(plain.exact_k, (instance.inner, plain.outer_with_chain(instance))))
+    k = max(map(plain.exact_k, (instance.inner, outer_with_chain(instance))))
     assert k * lps["approximate"].value >= lps["rank"].value
 
 
@@ -50,7 +53,7 @@ def test_nonadaptive_and_the_systems(family, data):
     assert sorted(best.policy.order) == sorted(instance.ids)
 
     for system in (instance.inner, instance.outer):
-        for subset in plain.subsets(instance.ids):
+        for subset in subsets(instance.ids):
             assert system.rank(subset) == plain.rank(system, subset)
         some = [e for e in instance.ids if data.draw(st.booleans())]
         assert system.span(some) == plain.span(system, some)

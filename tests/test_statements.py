@@ -14,9 +14,11 @@ from exact_probe.constraints import KINDS
 from proofs_check import STATEMENTS, families
 from proofs_check import definitions as plain
 from proofs_check.corpus import corpus
+from proofs_check.definitions.schemes import samples
+from proofs_check.rows import written_rows
 from proofs_check.statements import TooLarge, flows, tightest
 from proofs_check.statements.findings import Finding, at_least, at_least_ball
-from proofs_check.statements.points import is_monotone, keeping
+from proofs_check.statements.points import is_monotone, keeping, least_chance
 from proofs_check.statements.rounding import runs
 from proofs_check.statements.schemes import has_monotone_mixture
 from proofs_check.statements.simulation import simulating_chances
@@ -108,8 +110,8 @@ def test_a_path_has_a_monotone_order_though_not_every_order_is():
 
 def test_the_witness_for_lemma_3_5_has_the_stated_numbers():
     instance, policy = families.non_monotone()
-    accepted = [plain.accepted_chance(instance.inner, policy.inner, policy.sample, e) for e in "abc"]
-    assert (min(accepted), plain.c_out(instance, policy)) == (Fraction(2, 3), Fraction(7, 8))
+    accepted = least_chance(keeping(instance.inner, policy.inner, "abc"), policy.sample)
+    assert (accepted, plain.c_out(instance, policy)) == (Fraction(2, 3), Fraction(7, 8))
     assert plain.evaluate(instance, policy).chosen["c"] == Fraction(1, 8)
     assert simulating_chances(instance, policy)["c"] == Fraction(1, 4) * Fraction(2, 3)
 
@@ -117,10 +119,10 @@ def test_the_witness_for_lemma_3_5_has_the_stated_numbers():
 def test_the_chance_to_fit_a_flow_is_that_of_listing_the_samples():
     instance = families.crowded_flow(["2", "1.9"], sizes=["1", "3/4"])
     chances = {e.id: e.p / 3 for e in instance.elements[:7]}
-    rows = plain.written_rows(instance.inner[0], instance.ids)
+    rows = written_rows(instance.inner[0], instance.ids)
     fitting = (
         chance
-        for chance, drawn in plain.samples(chances)
+        for chance, drawn in samples(chances)
         if all(row.load(dict.fromkeys([*drawn, "through"], 1)) <= row.bound for row in rows)
     )
     assert flows._fit("through", chances, rows) == sum(fitting) < 1

@@ -13,8 +13,8 @@ from exact_probe.files.documents import load, read_document
 from exact_probe.files.text import name_of
 from exact_probe.tables import TextTable
 
-from ..audit import Audit, audit
-from ..audit.findings import VERDICTS
+from ..auditing import Audit, audit
+from ..auditing.rulings import GRADES
 
 _SUMMARIES = {
     "false": "The result is false",
@@ -65,7 +65,7 @@ def command(
 def _table(report: Audit) -> TextTable:
     rows = [[each.quantity, each.claim, each.verdict, each.detail] for each in report.findings]
     counts = Counter(each.verdict for each in report.findings)
-    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
+    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in GRADES if counts[verdict])
     notes = [f"{_SUMMARIES[report.verdict]}: {tally}."]
     if report.limited:
         notes.append("A limit cut some checks short.")

@@ -14,9 +14,9 @@ from exact_probe.files.documents import Document
 from exact_probe.limits import check
 from exact_probe.rationals import rational
 
+from ..simplex import maximize
 from .probing import may_probe
 from .relaxations import loops, natural_rows
-from .simplex import maximize
 from .systems import maximal_sets
 
 AuctionLike: TypeAlias = Document | Mapping[str, Any]

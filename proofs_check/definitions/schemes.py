@@ -10,7 +10,7 @@ from math import prod
 from exact_probe import Instance, RoundingPolicy, System
 from exact_probe.policies.kinds import Mixture
 
-from .relaxations import Row, written_rows
+from ..rows import Row, written_rows
 from .systems import independent_sets, subsets
 
 
@@ -46,15 +46,6 @@ def safe_chance(system: System, mixture: Mixture, chances: Mapping[str, Fraction
     return total
 
 
-def accepted_chance(system: System, mixture: Mixture, chances: Mapping[str, Fraction], e: str) -> Fraction:
-    """Returns the chance that `e` is accepted, given that it is drawn, under a mixture of (chance, order)."""
-    total = Fraction(0)
-    for share, order in mixture:
-        for chance, drawn in samples({f: chances.get(f, Fraction(0)) for f in order[: order.index(e)]}):
-            total += share * chance * (e in accepted(system, order, drawn | {e}))
-    return total
-
-
 def survivors(instance: Instance, policy: RoundingPolicy) -> dict[frozenset[str], Fraction]:
     """Returns the distribution of P in Algorithm 3.1: what the outer scheme leaves of the sample."""
     packings = [each for each in instance.outer if policy.drop_overflow and each.kind == "packing"]
@@ -68,15 +59,11 @@ def survivors(instance: Instance, policy: RoundingPolicy) -> dict[frozenset[str]
     return distribution
 
 
-def survival_chance(instance: Instance, policy: RoundingPolicy, e: str) -> Fraction:
-    """Returns the chance that `e` survives the outer scheme, given that it is sampled."""
-    return _survival(survivors(instance, policy), e) / policy.sample[e]
-
-
 def c_out(instance: Instance, policy: RoundingPolicy) -> Fraction:
     """Returns the least chance of a sampled element to survive the outer scheme."""
     left = survivors(instance, policy)
-    return min((_survival(left, e) / q for e, q in policy.sample.items() if q), default=Fraction(1))
+    survival = (sum(left[kept] for kept in left if e in kept) / q for e, q in policy.sample.items() if q)
+    return min(survival, default=Fraction(1))
 
 
 def c_in(instance: Instance, policy: RoundingPolicy) -> Fraction:
@@ -84,10 +71,6 @@ def c_in(instance: Instance, policy: RoundingPolicy) -> Fraction:
     chances = {e: q * instance.element(e).p for e, q in policy.sample.items()}
     safe = (safe_chance(instance.inner, policy.inner, chances, e) for e in chances if chances[e])
     return min(safe, default=Fraction(1))
-
-
-def _survival(distribution: Mapping[frozenset[str], Fraction], e: str) -> Fraction:
-    return sum((chance for kept, chance in distribution.items() if e in kept), Fraction(0))
 
 
 def _overflows(row: Row, drawn: frozenset[str], e: str) -> bool:

@@ -17,11 +17,12 @@ from exact_probe.applications import Auction, mechanism_lp, myerson, myerson_out
 
 from .. import algebra, families
 from .. import definitions as plain
+from ..definitions.auctions import Mechanism
 from .findings import Finding, at_least, at_least_ball
 from .statement import Case, family, require_at_most, statement
 
 ByValue: TypeAlias = Mapping[Fraction, Fraction]  # one buyer's z, q or y, by rising value
-Mechanisms: TypeAlias = Callable[[Auction], tuple[plain.Mechanism, ...]]
+Mechanisms: TypeAlias = Callable[[Auction], tuple[Mechanism, ...]]
 
 _PROFILES_UP_TO = 150
 
@@ -36,7 +37,7 @@ def _matroids(auction: Auction) -> str | None:
 
 
 @lru_cache(maxsize=256)
-def _truthful(auction: Auction) -> tuple[plain.Mechanism, ...]:
+def _truthful(auction: Auction) -> tuple[Mechanism, ...]:
     """Returns the best mechanism of a direct LP over bid profiles, and Myerson's, run on every profile."""
     require_at_most(_PROFILES_UP_TO, prod(len(buyer.values) for buyer in auction.buyers), "bid profiles")
     values = {buyer.id: buyer.values for buyer in auction.buyers}
@@ -49,7 +50,7 @@ def _truthful(auction: Auction) -> tuple[plain.Mechanism, ...]:
             served[i][bids[i]] += others
             paid[i][bids[i]] += others * outcome.payments[i]
     revenue = sum((_mean(values[i], paid[i]) for i in values), Fraction(0))
-    return plain.optimal_mechanism(auction), plain.Mechanism(revenue, served, paid)
+    return plain.optimal_mechanism(auction), Mechanism(revenue, served, paid)
 
 
 @statement(

@@ -15,7 +15,8 @@ from exact_probe import Instance, NotApplicable, RoundingPolicy
 from exact_probe.limits import check
 
 from .. import definitions as plain
-from ..definitions.schemes import survivors
+from ..definitions.schemes import samples, survivors
+from ..definitions.systems import independent_sets, subsets
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
 from .rounding import measured_guarantee, runs
@@ -26,8 +27,8 @@ Joint: TypeAlias = dict[frozenset[str], Fraction]  # the chance that just this s
 
 def _outer_circuits(instance: Instance) -> list[frozenset[str]]:
     """Returns the least sets of two or more uncertain elements that may not all be probed."""
-    independent = set(plain.independent_sets(instance.outer))
-    uncertain = plain.subsets(e.id for e in instance.elements if 0 < e.p < 1)
+    independent = set(independent_sets(instance.outer))
+    uncertain = subsets(e.id for e in instance.elements if 0 < e.p < 1)
     dependent = (some for some in uncertain if len(some) > 1 and some not in independent)
     return [some for some in dependent if all(some - {e} in independent for e in some)]
 
@@ -55,7 +56,7 @@ def correlated(
         joint = _joint(instance, sets, sign)
         yield Finding("it is a distribution", min(joint.values()) >= 0 and sum(joint.values()) == 1)
         yield Finding("it is correlated", not all(_independent(instance, joint, some) for some in sets))
-        probeable = plain.independent_sets(instance.outer)
+        probeable = independent_sets(instance.outer)
         yield Finding(
             "what may be probed is not", all(_independent(instance, joint, some) for some in probeable)
         )
@@ -71,7 +72,7 @@ def _joint(instance: Instance, sets: Sequence[frozenset[str]], sign: int) -> Joi
 
     Summing over any element of a set cancels its tilt, so only supersets of the `sets` are correlated.
     """
-    product = {active: chance for chance, active in plain.samples({e.id: e.p for e in instance.elements})}
+    product = {active: chance for chance, active in samples({e.id: e.p for e in instance.elements})}
     p = {e.id: e.p for e in instance.elements}
     tilt = {
         active: sign * sum(prod(1 / p[e] if e in active else -1 / (1 - p[e]) for e in some) for some in sets)

@@ -10,12 +10,13 @@ import exact_probe as ep
 from exact_probe import Instance
 
 from .. import definitions as plain
+from ..definitions.policies import Path
 from .findings import Finding, at_least
 from .hypotheses import equal_weights, inner_matching, k_or_zero, some_deadline
 from .statement import statement
 from .unweighted import p_of
 
-Paths: TypeAlias = Callable[[Instance, ep.Policy], Iterable[plain.Path]]
+Paths: TypeAlias = Callable[[Instance, ep.Policy], Iterable[Path]]
 
 
 @statement(

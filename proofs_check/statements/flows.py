@@ -12,9 +12,9 @@ from exact_probe import Constraint, Instance, System, TreeFlow
 from exact_probe.limits import check
 from exact_probe.schemes.constructions import by_rising_depth
 
-from .. import definitions as plain
 from ..definitions.relaxations import natural_rows
 from ..families import crowded_flow, unequal_flow
+from ..rows import Row
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
 from .points import Point, constraint_points, constraints, scaled
@@ -74,7 +74,7 @@ def _order(flow: System, chances: Point) -> list[str]:
     return by_rising_depth(flow[0], chances)
 
 
-def _fit(e: str, before: Point, rows: Sequence[plain.Row]) -> Fraction:
+def _fit(e: str, before: Point, rows: Sequence[Row]) -> Fraction:
     """Carries the distribution of the room left on the edges of e's path, and drops what overflows."""
     own = [row for row in rows if row.sizes.get(e)]
     rooms = {tuple(row.bound - row.sizes[e] for row in own): Fraction(1)}

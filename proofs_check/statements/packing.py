@@ -11,6 +11,8 @@ from exact_probe.schemes.constructions import by_falling_size
 
 from .. import definitions as plain
 from ..definitions.relaxations import natural_rows
+from ..definitions.systems import subsets
+from ..rows import Row
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
 from .points import Point, constraint_points, constraints, is_monotone, least_chance, scaled
@@ -25,7 +27,7 @@ def _some_packing(instance: Instance) -> str | None:
     return None if any(map(_packs, constraints(instance))) else "no constraint is a packing or a knapsack"
 
 
-def _stays(e: str, drawn: frozenset[str], rows: Sequence[plain.Row]) -> bool:
+def _stays(e: str, drawn: frozenset[str], rows: Sequence[Row]) -> bool:
     """Returns whether, in each of e's rows, the drawn sizes at least as large as its own fit."""
     return all(
         sum(size for f, size in row.sizes.items() if f in drawn and size >= row.sizes[e]) <= row.bound
@@ -46,9 +48,7 @@ def theorem_3_3_packing(instance: Instance, *, stays: Callable[..., bool] = _sta
         k = max([1, *(sum(bool(row.sizes.get(e)) for row in rows) for e in system.ground)])
         b = Fraction(1, 4 * k)
         chances = scaled(b, point)
-        table = {
-            drawn: {e: Fraction(stays(e, drawn, rows)) for e in drawn} for drawn in plain.subsets(chances)
-        }
+        table = {drawn: {e: Fraction(stays(e, drawn, rows)) for e in drawn} for drawn in subsets(chances)}
         left = ([e for e in kept if kept[e]] for kept in table.values())
         yield Finding("what stays is independent", all(map(system.is_independent, left)))
         yield Finding("the scheme is monotone", is_monotone(table))
@@ -62,7 +62,7 @@ def theorem_3_3_packing(instance: Instance, *, stays: Callable[..., bool] = _sta
                 yield at_least("the chance to be safe by falling size", safe, 1 - 2 * b)
 
 
-def _solver_c(ids: Sequence[str], rows: Sequence[plain.Row], chances: Point) -> Fraction:
+def _solver_c(ids: Sequence[str], rows: Sequence[Row], chances: Point) -> Fraction:
     instance = Instance([Element(e, 1) for e in ids], outer=[Packing(rows)])
     policy = RoundingPolicy(chances, [(1, ids)], [(1, ids)], drop_overflow=True)
     probed = ep.evaluate(instance, policy).probed

@@ -14,6 +14,9 @@ from exact_probe.rationals import to_fmpq
 
 from .. import definitions as plain
 from ..definitions.relaxations import natural_rows
+from ..definitions.schemes import samples
+from ..definitions.systems import subsets
+from ..rows import Row
 from .statement import require_at_most
 
 Point: TypeAlias = dict[str, Fraction]  # without its zeros
@@ -50,7 +53,7 @@ def constraint_points(
             yield system, even_point(system, natural_rows(system))
 
 
-def even_point(system: System, rows: Iterable[plain.Row]) -> Point:
+def even_point(system: System, rows: Iterable[Row]) -> Point:
     """Returns the highest point within the rows that is level but for loops. A vertex has less contention."""
     ones = {e: Fraction(1) for e in system.ground if system.is_independent([e])}
     return dict.fromkeys(
@@ -72,7 +75,7 @@ def keeping(
     system: System, mixture: Iterable[tuple[Fraction, Sequence[str]]], ids: Iterable[str]
 ) -> dict[frozenset[str], Point]:
     """Returns, for each set I of `ids`, the chance that the mixture of orders keeps each element of I."""
-    table = {drawn: dict.fromkeys(drawn, Fraction(0)) for drawn in plain.subsets(ids)}
+    table = {drawn: dict.fromkeys(drawn, Fraction(0)) for drawn in subsets(ids)}
     for share, order in mixture:
         for drawn, kept in table.items():
             for e in plain.accepted(system, order, drawn):
@@ -83,7 +86,7 @@ def keeping(
 def least_chance(table: Mapping[frozenset[str], Point], chances: Point) -> Fraction:
     """Returns the c of Definition 3.2 (i): the least chance that an element, once drawn, is kept."""
     kept = dict.fromkeys(chances, Fraction(0))
-    for chance, drawn in plain.samples(chances):
+    for chance, drawn in samples(chances):
         for e in drawn:
             kept[e] += chance * table[drawn][e]
     return min((kept[e] / chances[e] for e in chances), default=Fraction(1))

@@ -10,10 +10,11 @@ import exact_probe as ep
 from exact_probe import Instance, System
 
 from .. import definitions as plain
+from ..definitions.relaxations import inequalities
 from ..families import non_monotone
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
-from .points import even_point
+from .points import even_point, keeping, least_chance
 from .simulation import simulating_chances
 from .statement import Case, statement
 
@@ -42,7 +43,7 @@ def runs(instance: Instance) -> Iterator[tuple[Mapping[str, Fraction], dict[str,
     yield y, {}
     if len(instance.ids) <= _CROWDED_UP_TO:
         both = System(instance.ids, (*instance.inner, *instance.outer))
-        yield dict.fromkeys(y, Fraction(0)) | even_point(both, plain.inequalities(instance)), {"b": "1/2"}
+        yield dict.fromkeys(y, Fraction(0)) | even_point(both, inequalities(instance)), {"b": "1/2"}
         yield y, {"b": "3/4", "scheme": "mixture"}
 
 
@@ -65,9 +66,7 @@ def theorem_3_4(
 def _needs_monotonicity() -> Iterator[Case]:
     instance, policy = non_monotone()
     # Every p is 1, so the sample is b·x as well as b·y.
-    accepted = min(
-        plain.accepted_chance(instance.inner, policy.inner, policy.sample, e) for e in instance.ids
-    )
+    accepted = least_chance(keeping(instance.inner, policy.inner, instance.ids), dict(policy.sample))
     c_out, sampled = plain.c_out(instance, policy), policy.sample["c"]
     promised, chosen = sampled * (accepted + c_out - 1), ep.evaluate(instance, policy).chosen["c"]
     safe = sampled * (plain.c_in(instance, policy) + c_out - 1)

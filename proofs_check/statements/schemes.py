@@ -16,6 +16,7 @@ from exact_probe.simplex import Infeasible, LinearProgram
 
 from .. import algebra
 from .. import definitions as plain
+from ..definitions.systems import subsets
 from ..families import five_cycle, rank_one
 from .findings import Finding, at_least, at_least_ball
 from .hypotheses import k_of, no_deadlines
@@ -137,7 +138,7 @@ def has_monotone_mixture(system: System) -> bool:
         for order in permutations(system.ground)
     }
     program.add_row(dict.fromkeys(tables, 1), 1, equal=True)
-    for drawn in plain.subsets(system.ground):
+    for drawn in subsets(system.ground):
         for e, f in permutations(sorted(drawn), 2):
             program.add_row(
                 {order: kept[drawn][e] - kept[drawn - {f}][e] for order, kept in tables.items()}, 0

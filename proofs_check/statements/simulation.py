@@ -14,17 +14,18 @@ from exact_probe.rationals import to_fmpq
 from exact_probe.schemes.mixtures import best_mixture
 
 from .. import definitions as plain
+from ..definitions.schemes import samples
 
 
 def simulating_chances(instance: Instance, policy: RoundingPolicy) -> dict[str, Fraction]:
     """Returns each element's chance to be really chosen: to lie in both π_out(I) and π_in(I ∩ J)."""
     chosen = dict.fromkeys(instance.ids, Fraction(0))
-    for chance, drawn in plain.samples(policy.sample):
+    for chance, drawn in samples(policy.sample):
         survives = dict.fromkeys(drawn, Fraction(0))
         for share, order in policy.outer:
             for e in plain.accepted(instance.outer, order, drawn):
                 survives[e] += share
-        for luck, active in plain.samples({e: instance.element(e).p for e in drawn}):
+        for luck, active in samples({e: instance.element(e).p for e in drawn}):
             for share, order in policy.inner:
                 for e in plain.accepted(instance.inner, order, active):
                     chosen[e] += chance * luck * share * survives[e]

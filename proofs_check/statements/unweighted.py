@@ -12,6 +12,9 @@ import exact_probe as ep
 from exact_probe import Instance, System
 
 from .. import definitions as plain
+from ..definitions.policies import Path, greedy_policy
+from ..definitions.probing import outer_with_chain
+from ..definitions.systems import independent_sets, subsets
 from ..families import outer_loop
 from .findings import Finding, at_least
 from .hypotheses import equal_weights, k_of, no_deadlines
@@ -28,10 +31,10 @@ Dual: TypeAlias = dict[tuple[str, frozenset[str]], Fraction]
     up_to=10,
 )
 def claim_2_1(instance: Instance, *, k: Callable[[System], Fraction] = k_of) -> Iterator[Finding]:
-    for system in (instance.inner, plain.outer_with_chain(instance)):
+    for system in (instance.inner, outer_with_chain(instance)):
         rank, bound = cache(partial(plain.rank, system)), 1 / k(system)
-        independent = set(plain.independent_sets(system))
-        for subset in plain.subsets(system.ground):
+        independent = set(independent_sets(system))
+        for subset in subsets(system.ground):
             span = frozenset(e for e in system.ground if rank(subset | {e}) == rank(subset))
             largest = [some for some in independent if len(some) == rank(subset) and some <= subset]
             extensible = any(some | {e} in independent for some in largest for e in span - some)
@@ -45,9 +48,7 @@ def claim_2_1(instance: Instance, *, k: Callable[[System], Fraction] = k_of) -> 
     needs=(no_deadlines, equal_weights),
     up_to=14,
 )
-def lemma_2_2(
-    instance: Instance, *, paths: Callable[..., Iterable[plain.Path]] = plain.paths
-) -> Iterator[Finding]:
+def lemma_2_2(instance: Instance, *, paths: Callable[..., Iterable[Path]] = plain.paths) -> Iterator[Finding]:
     policy = ep.greedy_plan(instance).policy
     runs = list(paths(instance, policy))
     size = sum(path.chance * len(path.chosen) for path in runs)
@@ -59,7 +60,7 @@ def lemma_2_2(
 
 def _printed_dual_fails() -> Iterator[Case]:
     instance = outer_loop()
-    (path,) = plain.paths(instance, plain.greedy_policy(instance))
+    (path,) = plain.paths(instance, greedy_policy(instance))
     refuted = not _is_feasible(instance, path_dual(instance, path, amended=False))
     yield instance, [Finding("the printed dual is infeasible", refuted), *lemma_2_3.check(instance)]
 
@@ -93,7 +94,7 @@ def lemma_2_3(instance: Instance, *, amended: bool = True) -> Iterator[Finding]:
     yield Finding("the average dual bounds the rank LP", weight * cost >= ep.lp(instance, "rank").value)
 
 
-def path_dual(instance: Instance, path: plain.Path, *, amended: bool) -> Dual:
+def path_dual(instance: Instance, path: Path, *, amended: bool) -> Dual:
     """Returns the proof's dual: 1 on span(S), and p(a_h) − p(a_h+1) on the span of the first h probes.
 
     The amendment starts at h = 0, with p(a_0) = 1.

@@ -16,6 +16,7 @@ from exact_probe.rationals import ONE, ZERO, decimal, shown, to_fmpq, to_fractio
 from exact_probe.tables import both
 
 from .. import definitions as plain
+from ..rows import Row
 from .budget import SMALL, for_each
 from .case import Case, Refuted, Rule
 from .sweeps import Sweep
@@ -86,10 +87,10 @@ class Safety:
         self.rowless = [rule for rule in rules if rule.rows is None]
         self.places = [{e: index for index, e in enumerate(order)} for _, order in mixture]
         # Each element's rows, on the sample, and whether the packing scheme keeps to the row.
-        self.rows: dict[str, list[tuple[plain.Row, bool]]] = defaultdict(list)
+        self.rows: dict[str, list[tuple[Row, bool]]] = defaultdict(list)
         for rule in rules:
             for sizes, bound in rule.rows or ():
-                row = plain.Row({e: size for e, size in sizes.items() if e in chances}, bound)
+                row = Row({e: size for e, size in sizes.items() if e in chances}, bound)
                 for e in row.sizes if sum(row.sizes.values()) > bound else ():
                     self.rows[e].append((row, drops and rule.constraint.kind == "packing"))
 
@@ -106,7 +107,7 @@ class Safety:
                 rivals = (
                     f for f in sizes if f != e and (sizes[f] >= sizes[e] if by_size else place[f] < place[e])
                 )
-                rooms.append(plain.Row({f: sizes[f] for f in rivals}, bound - sizes[e]))
+                rooms.append(Row({f: sizes[f] for f in rivals}, bound - sizes[e]))
             others = (
                 self.exactly([rule], ((Fraction(1), order),), e) for rule in self.rowless if e in rule.ids
             )
@@ -131,7 +132,7 @@ class Safety:
             self.case.budget.require(100 << sum(f in drawn for f in order[: order.index(e)]))
         return plain.safe_chance(system, mixture, drawn, e)
 
-    def _fit_chance(self, rooms: Sequence[plain.Row]) -> Fraction:
+    def _fit_chance(self, rooms: Sequence[Row]) -> Fraction:
         """Returns the chance that the sample keeps within all these rows."""
         if any(row.bound < 0 for row in rooms):
             return Fraction(0)

@@ -11,7 +11,7 @@ from exact_probe.rationals import short, shown
 from exact_probe.results import Cover, Dual, DualRow
 from exact_probe.tables import both
 
-from .. import definitions as plain
+from ..rows import Row
 from .budget import LARGE, USUAL, for_each
 from .case import Case, Refuted, sum_of_products
 from .guarantees import k_bracket
@@ -50,7 +50,7 @@ def lp_value(case: Case, relaxation: str) -> Fraction:
     ids = [e for e in ids if not is_loop(instance.inner, e) and not is_loop(instance.outer, e)]
     rows = Polytope(case, relaxation, "outer").rows_on(ids)
     for sizes, bound in Polytope(case, relaxation, "inner").rows_on(ids):
-        rows.append(plain.Row({e: size * case.elements[e].p for e, size in sizes.items()}, bound))
+        rows.append(Row({e: size * case.elements[e].p for e, size in sizes.items()}, bound))
     return largest(case, {e: case.elements[e].w * case.elements[e].p for e in ids}, rows)
 
 
@@ -163,7 +163,7 @@ def _dual(case: Case, claims: Claims, dual: Dual) -> str:
     def examine(entry: tuple[int, DualRow]) -> None:
         index, row = entry
         try:
-            polytope(row.side, row.constraint).require_valid(plain.Row(row.coefficients, row.bound))
+            polytope(row.side, row.constraint).require_valid(Row(row.coefficients, row.bound))
         except Refuted as refuted:
             raise Refuted(f"rows[{index}]: {refuted}") from None
 

@@ -10,6 +10,8 @@ from exact_probe import System
 from exact_probe.rationals import short, shown
 
 from .. import definitions as plain
+from ..rows import Row
+from ..simplex import maximize
 from .budget import for_each
 from .case import Case, Refuted, Rule
 from .sides import Side, parts
@@ -38,7 +40,7 @@ class Polytope:
     def require_point(self, z: Mapping[str, Fraction], covered: Collection[Rule]) -> None:
         """Refutes a point outside the polytope. It is known to lie in the hull of each `covered` rule."""
 
-        def examine(piece: tuple[list[Rule], list[plain.Row] | None]) -> None:
+        def examine(piece: tuple[list[Rule], list[Row] | None]) -> None:
             rules, rows = piece
             if rows is None and len(rules) == 1 and rules[0] in covered:
                 return
@@ -50,7 +52,7 @@ class Polytope:
 
         for_each(self.pieces, examine)
 
-    def require_valid(self, row: plain.Row) -> None:
+    def require_valid(self, row: Row) -> None:
         """Refutes an inequality that some point of the polytope breaks."""
         if self._written.get(frozenset(row.sizes.items()), row.bound + 1) <= row.bound:
             return
@@ -70,7 +72,7 @@ class Polytope:
             reach = f"{self.name} allows {short(most)} on {braces(row.sizes)}"
             raise Refuted(f"it is not a valid inequality: {reach}, above the bound {short(row.bound)}")
 
-    def rows_on(self, ids: Sequence[str]) -> list[plain.Row]:
+    def rows_on(self, ids: Sequence[str]) -> list[Row]:
         """Returns the inequalities on `ids` when all else is at 0. No id may be dependent on its own."""
         found = []
         among = set(ids)
@@ -79,7 +81,7 @@ class Polytope:
                 self.case.budget.spend(2 + len(sizes))
                 own = {e: size for e, size in sizes.items() if e in among}
                 if sum(own.values()) > bound:
-                    found.append(plain.Row(own, bound))
+                    found.append(Row(own, bound))
         return found
 
     @cached_property
@@ -87,22 +89,22 @@ class Polytope:
         rows = sorted((row for _, rows in self.pieces for row in rows or ()), key=lambda row: -row.bound)
         return {frozenset(row.sizes.items()): row.bound for row in rows}
 
-    def _rank_rows(self, rules: list[Rule], ids: Sequence[str]) -> Iterable[plain.Row]:
+    def _rank_rows(self, rules: list[Rule], ids: Sequence[str]) -> Iterable[Row]:
         """Yields the rank inequalities on each separate part of `ids`. Rank adds over the parts."""
         side = Side(self.case, rules, [e for e in ids if any(e in rule.ids for rule in rules)])
         live = side.start.live
-        yield plain.Row(dict.fromkeys(side.named((1 << len(side.ids)) - 1 - live), Fraction(1)), Fraction(0))
+        yield Row(dict.fromkeys(side.named((1 << len(side.ids)) - 1 - live), Fraction(1)), Fraction(0))
         for part in sorted(parts(side, live, side.links(side.start)), key=int.bit_count):
             self.case.budget.require(60 << part.bit_count())
             yield from plain.rank_rows(self.case.system(rules, side.named(part)))
 
 
-def largest(case: Case, objective: Mapping[str, Fraction], rows: list[plain.Row]) -> Fraction:
+def largest(case: Case, objective: Mapping[str, Fraction], rows: list[Row]) -> Fraction:
     """Returns the largest objective·z over the rows and 0 <= z <= 1."""
     count = len(objective)
     case.budget.spend(2 * (len(rows) + count) * count * min(count, len(rows) + 1))
-    box = [plain.Row({e: Fraction(1)}, Fraction(1)) for e in objective]
-    return plain.maximize(objective, rows + box)[0]
+    box = [Row({e: Fraction(1)}, Fraction(1)) for e in objective]
+    return maximize(objective, rows + box)[0]
 
 
 def is_loop(system: System, e: str) -> bool:

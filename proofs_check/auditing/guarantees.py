@@ -12,7 +12,7 @@ from math import ceil
 from exact_probe.rationals import short
 
 from .. import definitions as plain
-from .budget import SMALL, TooLarge
+from .budget import SMALL, OverBudget
 from .case import Bracket, Case, Refuted, Rule
 
 _EXACT_K_UP_TO = 10  # elements
@@ -36,7 +36,7 @@ def greedy_guarantee(case: Case, claimed: Fraction) -> str:
             return f"k_in + k_out is at most {short(k)}, so {theorem} gives {short(ratio(k))}"
     if claimed > ratio(k := inner.low + outer.low):
         raise Refuted(f"k_in + k_out is at least {short(k)}, so {theorem} gives at most {short(ratio(k))}")
-    raise TooLarge
+    raise OverBudget
 
 
 def k_bracket(case: Case, rules: list[Rule], *, exactly: bool) -> Bracket:

@@ -7,12 +7,12 @@ from typing import Literal, TypeAlias
 
 from exact_probe.validation import FORMAT, Json
 
-Verdict: TypeAlias = Literal["false", "unchecked", "bracketed", "confirmed"]
-VERDICTS: tuple[Verdict, ...] = ("false", "unchecked", "bracketed", "confirmed")
+Grade: TypeAlias = Literal["false", "unchecked", "bracketed", "confirmed"]
+GRADES: tuple[Grade, ...] = ("false", "unchecked", "bracketed", "confirmed")
 
 
 @dataclass(frozen=True)
-class Finding:
+class Ruling:
     """The `verdict` on the key `claim` of one `quantity`, and in `detail` the reason for it.
 
     "confirmed" and "false" are proven. A "bracketed" number lies within proven bounds that do not
@@ -21,7 +21,7 @@ class Finding:
 
     quantity: str
     claim: str
-    verdict: Verdict
+    verdict: Grade
     detail: str
 
 
@@ -29,13 +29,13 @@ class Finding:
 class Audit:
     """The `findings` on a result. It is `limited` if a time or memory limit cut a check short."""
 
-    findings: tuple[Finding, ...]
+    findings: tuple[Ruling, ...]
     limited: bool = False
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> Grade:
         """The weakest verdict on any claim: "confirmed" only if every one of them is."""
-        return min((each.verdict for each in self.findings), key=VERDICTS.index, default="unchecked")
+        return min((each.verdict for each in self.findings), key=GRADES.index, default="unchecked")
 
     def to_json(self) -> Json:
         """Returns the output of `audit --json`."""

@@ -13,15 +13,16 @@ from exact_probe.tables import both, interval
 from exact_probe.validation import require_type
 
 from .. import definitions as plain
+from ..definitions.policies import greedy_policy
 from .budget import LARGE, SMALL, USUAL
 from .case import Bracket, Case
-from .findings import Audit
 from .guarantees import greedy_guarantee
 from .optima import best_order, best_tree, sure_weight
 from .policies import earnings, judge_policy
 from .reading import QUANTITIES, Claims, read_result
 from .relaxations import judge_lp, lp_value
 from .rounding import judge_plan
+from .rulings import Audit
 
 _LISTED_UP_TO = 8  # elements for which the definitions' own searches are tried
 
@@ -81,7 +82,7 @@ def _judge_certificates(case: Case, claims: Mapping[str, Claims]) -> Fraction:
             case, claims["rounding"], policy if isinstance(policy, RoundingPolicy) else None, claims.get("lp")
         )
     unstated = "greedy" in claims and policies["greedy"] is None
-    if unstated and (policy := case.budget.attempt(SMALL, partial(plain.greedy_policy, case.instance))):
+    if unstated and (policy := case.budget.attempt(SMALL, partial(greedy_policy, case.instance))):
         case.narrow("greedy", *earnings(case, policy))
     share = claims.get("greedy", Claims()).guarantee
     if share is not None and case.judge("greedy", "guarantee", partial(greedy_guarantee, case, share)):

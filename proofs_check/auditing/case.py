@@ -12,11 +12,13 @@ from typing import NamedTuple
 from exact_probe import Constraint, Instance
 from exact_probe.rationals import ONE, shown, to_fmpq, to_fraction, total
 
-from .. import definitions as plain
+from ..definitions.probing import outer_with_chain
+from ..definitions.relaxations import chain_rows
 from ..definitions.systems import mentioned
+from ..rows import Row, written_rows
 from .budget import USUAL, Budget, Metered
-from .findings import Finding, Verdict
 from .reading import QUANTITIES
+from .rulings import Grade, Ruling
 
 
 class Refuted(Exception):
@@ -41,16 +43,14 @@ class Rule:
         self.system = case.system([self])
 
     @cached_property
-    def rows(self) -> list[plain.Row] | None:
+    def rows(self) -> list[Row] | None:
         """The rows that a set fits exactly when it is independent, without their zero sizes."""
         instance = self.case.instance
         if self.is_chain:
             self.case.budget.spend(len(self.ids) * len({e.deadline for e in instance.elements}) // 2)
-            return plain.chain_rows(instance)
-        rows = plain.written_rows(self.constraint, instance.ids)
-        return rows and [
-            plain.Row({e: size for e, size in sizes.items() if size}, most) for sizes, most in rows
-        ]
+            return chain_rows(instance)
+        rows = written_rows(self.constraint, instance.ids)
+        return rows and [Row({e: size for e, size in sizes.items() if size}, most) for sizes, most in rows]
 
 
 class Case:
@@ -65,13 +65,13 @@ class Case:
         }
         for side, rules in self.listed.items():
             object.__setattr__(self.instance, side, self.system(rules))
-        chain = plain.outer_with_chain(instance).constraints[len(instance.outer) :]
+        chain = outer_with_chain(instance).constraints[len(instance.outer) :]
         self.rules = self.listed | {
             "outer": self.listed["outer"] + [Rule(self, one, is_chain=True) for one in chain]
         }
         everything = self.worth(dict.fromkeys(instance.ids, Fraction(1)))
         self.known = dict.fromkeys(QUANTITIES, Bracket(Fraction(0), everything))
-        self.findings: list[Finding] = []
+        self.findings: list[Ruling] = []
 
     def system(self, rules: Iterable[Rule], ground: Iterable[str] | None = None) -> Metered:
         """Returns the intersection of the rules, on all elements or on some."""
@@ -99,12 +99,12 @@ class Case:
         """Returns whether the quantity's bounds meet."""
         return self.known[quantity].low == self.known[quantity].high
 
-    def note(self, quantity: str, claim: str, verdict: Verdict, detail: str) -> None:
+    def note(self, quantity: str, claim: str, verdict: Grade, detail: str) -> None:
         """Records a finding."""
-        self.findings.append(Finding(quantity, claim, verdict, detail))
+        self.findings.append(Ruling(quantity, claim, verdict, detail))
 
     def judge(self, quantity: str, claim: str, examine: Callable[[], str], allowance: int = USUAL) -> bool:
-        """Returns whether the claim is confirmed. `examine` says why, or raises Refuted or TooLarge."""
+        """Returns whether the claim is confirmed. `examine` says why, or raises Refuted or OverBudget."""
         try:
             reason = self.budget.attempt(allowance, examine)
         except Refuted as refuted:

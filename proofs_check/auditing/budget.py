@@ -19,7 +19,7 @@ T = TypeVar("T")
 SMALL, USUAL, LARGE = 1_000_000, 5_000_000, 12_000_000
 
 
-class TooLarge(Exception):
+class OverBudget(Exception):
     """A check needs more work than it is allowed."""
 
 
@@ -32,7 +32,7 @@ class Budget:
         self.limited = False
 
     def spend(self, steps: int) -> None:
-        """Counts steps that are about to be taken, or raises TooLarge."""
+        """Counts steps that are about to be taken, or raises OverBudget."""
         self.require(steps)
         self.left -= steps
         check()
@@ -43,9 +43,9 @@ class Budget:
         self.spend(steps * (1 + thousands + thousands**2 // 25))
 
     def require(self, steps: int) -> None:
-        """Raises TooLarge unless this many steps are left."""
+        """Raises OverBudget unless this many steps are left."""
         if steps > self.left:
-            raise TooLarge
+            raise OverBudget
 
     def attempt(self, allowance: int, work: Callable[[], T]) -> T | None:
         """Returns the result of `work`, or None if its allowance or a limit stopped it."""
@@ -55,7 +55,7 @@ class Budget:
             # A user's own test, or a huge number, can be slow. Keep half the time for the checks to come.
             with limit(seconds_left() / 2):
                 return work()
-        except TooLarge:
+        except OverBudget:
             return None
         except LimitReached:
             self.limited = True
@@ -70,10 +70,10 @@ def for_each(things: Iterable[T], examine: Callable[[T], object]) -> None:
     for thing in things:
         try:
             examine(thing)
-        except TooLarge:
+        except OverBudget:
             complete = False
     if not complete:
-        raise TooLarge
+        raise OverBudget
 
 
 @dataclass(frozen=True)

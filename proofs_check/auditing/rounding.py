@@ -11,7 +11,7 @@ from exact_probe import RoundingPolicy
 from exact_probe.rationals import short, shown
 from exact_probe.tables import both
 
-from .budget import LARGE, TooLarge
+from .budget import LARGE, OverBudget
 from .case import Case, Refuted
 from .reading import Claims
 from .relaxations import least_approximate, lp_value, require_feasible
@@ -77,5 +77,5 @@ def _unstated_point(case: Case, y: Mapping[str, Fraction], lp: Claims | None) ->
             if worth == lp_value(case, relaxation):
                 return f"the sample over b is an optimal point of the {relaxation} relaxation"
             if relaxation == "rank" and worth >= least_approximate(case)[0]:
-                raise TooLarge  # it may be the approximate LP's, which only the result could say
+                raise OverBudget  # it may be the approximate LP's, which only the result could say
     raise Refuted("the sample over b is not the point of any of the relaxations")

@@ -10,7 +10,8 @@ from exact_probe.tables import both
 from exact_probe.validation import Json
 
 from .. import definitions as plain
-from .budget import SMALL, USUAL, TooLarge
+from ..definitions.policies import greedy_policy
+from .budget import SMALL, USUAL, OverBudget
 from .case import Bracket, Case, Refuted
 from .reading import Claims
 from .sweeps import Sweep
@@ -25,12 +26,12 @@ def judge_policy(case: Case, name: str, claims: Claims) -> Policy | None:
     try:
         policy = case.budget.attempt(SMALL, partial(_built, case, name, claims.policy))
         if policy is None:
-            raise TooLarge
+            raise OverBudget
         low, high = earnings(case, policy)
     except Refuted as refuted:
         case.note(name, "policy", "false", str(refuted))
         return None
-    except TooLarge:
+    except OverBudget:
         case.note(name, "policy", "unchecked", "too large to follow")
         return None
     # Greedy and rounding are their policies' values. The other two are at least that.
@@ -52,7 +53,7 @@ def judge_policy(case: Case, name: str, claims: Claims) -> Policy | None:
 def earnings(case: Case, policy: Policy) -> Bracket:
     """Returns bounds on a policy's expected weight, which meet unless it is too large.
 
-    Only a tree can be illegal. It raises Refuted if it is, and TooLarge if that cannot be told.
+    Only a tree can be illegal. It raises Refuted if it is, and OverBudget if that cannot be told.
     """
     if len(case.elements) <= _LISTED_UP_TO:
         try:
@@ -63,7 +64,7 @@ def earnings(case: Case, policy: Policy) -> Bracket:
     sweep = case.budget.attempt(USUAL, lambda: Sweep(case, policy))
     finished = sweep and case.budget.attempt(USUAL, sweep.run) is not None
     if not finished and isinstance(policy, TreePolicy):
-        raise TooLarge
+        raise OverBudget
     low = case.worth(sweep.so_far()) if sweep else Fraction(0)
     most = policy.sample if isinstance(policy, RoundingPolicy) else dict.fromkeys(case.elements, Fraction(1))
     return Bracket(low, low if finished else case.worth(most))
@@ -89,7 +90,7 @@ def _built(case: Case, name: str, data: Json) -> Policy:
 
 
 def _require_kind(case: Case, name: str, policy: Policy) -> None:
-    greedy = plain.greedy_policy(case.instance)
+    greedy = greedy_policy(case.instance)
     kind = {"nonadaptive": "order", "greedy": greedy.kind, "rounding": "rounding"}.get(name, policy.kind)
     if policy.kind != kind:
         raise Refuted(f'its kind is "{policy.kind}", not "{kind}"')

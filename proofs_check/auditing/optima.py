@@ -11,7 +11,7 @@ from flint import fmpq
 
 from exact_probe.rationals import ONE, ZERO, to_fmpq, to_fraction, total
 
-from .budget import TooLarge
+from .budget import OverBudget
 from .case import Case
 from .histories import Histories, History
 from .sides import mask_of, members
@@ -40,7 +40,7 @@ class _Trees(Histories):
     def _best_probe(self, history: History) -> fmpq:
         live = history.outer.live
         if live.bit_count() > _DEEPEST:
-            raise TooLarge
+            raise OverBudget
         self.spend(4 * live.bit_count())
         if_active = {e: self.w[e] + self.value(self.after(history, e, True)) for e in members(live)}
         best = ZERO
@@ -62,7 +62,7 @@ def best_tree(case: Case) -> Fraction:
 def best_order(case: Case) -> Fraction:
     """Returns the largest expected weight of a permutation. A worthless element can help, by blocking."""
     if len(case.elements) > _DEEPEST:
-        raise TooLarge
+        raise OverBudget
     trees = _Trees(case, case.instance.ids)
     best = to_fmpq(case.known["nonadaptive"].low)
 
