@@ -75,23 +75,25 @@ class ParallelCopies(Constraint):
 
     def __init__(self, original: Constraint, copies: Copies) -> None:
         self._copies = {buyer: copies[buyer] for buyer in original._mentioned(copies)}
-        self._buyer = {e: buyer for buyer, own in self._copies.items() for e in own}
+        self._original_of = {e: buyer for buyer, own in self._copies.items() for e in own}
         self._original = original
         self._alone = System(tuple(self._copies), (original,))
-        self.elements = tuple(self._buyer)
+        self.elements = tuple(self._original_of)
         self.is_matroid = original.is_matroid
 
     def __repr__(self) -> str:
         return f"ParallelCopies({self._original!r})"
 
     def is_independent(self, ids: frozenset[str]) -> bool:
-        buyers = [self._buyer[e] for e in self._mentioned(ids)]
+        buyers = [self._original_of[e] for e in self._mentioned(ids)]
         return len(set(buyers)) == len(buyers) and self._original._allows(buyers)
 
     def to_json(self) -> Json:
         if isinstance(self._original, Transversal):
             # Copies that share their buyer's slots give the same policies, and by Hall's theorem the same LP.
-            return Transversal({e: self._original.slots[buyer] for e, buyer in self._buyer.items()}).to_json()
+            return Transversal(
+                {e: self._original.slots[buyer] for e, buyer in self._original_of.items()}
+            ).to_json()
         if not isinstance(self._original, Explicit):
             raise InputError(f"a constraint of the class {type(self._original).__name__} has no file form")
         choices = [
@@ -106,10 +108,13 @@ class ParallelCopies(Constraint):
     def _circuits(self, ids: Sequence[str]) -> dict[str, list[str]]:
         first: dict[str, str] = {}
         for e in ids:
-            first.setdefault(self._buyer[e], e)
+            first.setdefault(self._original_of[e], e)
         circuits = self._original._circuits(list(first))
-        rests = {e: [first[buyer] for buyer in circuits.get(self._buyer[e], [self._buyer[e]])] for e in ids}
+        rests = {
+            e: [first[buyer] for buyer in circuits.get(self._original_of[e], [self._original_of[e]])]
+            for e in ids
+        }
         return {e: rest for e, rest in rests.items() if rest != [e]}
 
     def _rank(self, ids: Sequence[str]) -> int:
-        return self._alone._rank(list(dict.fromkeys(self._buyer[e] for e in ids)))
+        return self._alone._rank(list(dict.fromkeys(self._original_of[e] for e in ids)))

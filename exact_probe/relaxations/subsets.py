@@ -4,19 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from math import lcm
+from typing import Protocol, runtime_checkable
 
 from flint import fmpq
 
 from ..limits import check
+from ..rationals import ZERO
 from ..states.bits import members
 from ..states.space import Space
 from ..system import System
+
+
+@runtime_checkable
+class _OnCopies(Protocol):
+    """A constraint in which the copies of one original are parallel: it allows any one, and no two."""
+
+    _original_of: Mapping[str, str]
 
 
 def separate_by_subsets(
     system: System, point: Mapping[str, fmpq], among: Sequence[str]
 ) -> list[tuple[list[str], int]]:
     """Returns (set, rank) for some violated inequalities, each as wide within `among` as its rank allows."""
+    point = _without_copies(system, point)
     space = Space(list(point), outer=system)
     cuts = []
     # Rank adds over separate parts, so a violated set has a violated piece in one of them.
@@ -29,6 +39,20 @@ def separate_by_subsets(
                     cut.append(e)
             cuts.append((cut, rank))
     return cuts
+
+
+def _without_copies(system: System, point: Mapping[str, fmpq]) -> dict[str, fmpq]:
+    """Returns the point with the weight of all copies on the first. Further copies never raise a rank."""
+    originals = [each._original_of for each in system if isinstance(each, _OnCopies)]
+    if not originals or len(originals) < len(system):
+        return dict(point)
+    first: dict[tuple[object, ...], str] = {}
+    merged: dict[str, fmpq] = {}
+    for e, value in point.items():
+        # An element that a constraint leaves free is no copy of anything there.
+        twin = first.setdefault(tuple(of.get(e, (e,)) for of in originals), e)
+        merged[twin] = merged.get(twin, ZERO) + value
+    return merged
 
 
 def _heaviest_violations(system: System, ids: Sequence[str], values: Sequence[fmpq]) -> dict[int, int]:
