@@ -41,6 +41,8 @@ def test_buyers_levels_and_units():
         "bid\n12,50\n\n20\n",
         "Bid,,\n12.5,,\n20,,\n",
         "Bids\nname;Bid amount (€)\na;12,50 €\nb;20 €\n",
+        "Bids\n\nbid\n12.5 EUR\n20\n",
+        "Bids, March 2024\nexported by Ana\nid,bid\n1,12.5\n2,20\n",
         "Our bid history\nvalue\n$12.50\n$20\n",
     ],
 )
@@ -80,6 +82,7 @@ def test_levels_keep_the_chance_that_each_price_is_met(bids, levels):
         (HISTORY, ["--levels", 0], "--levels"),
         ("bid\n-1", [], "is negative"),
         ("bid\n1,234", [], 'line 2: column "bid": "1,234" is ambiguous'),
+        ("bid,note\n12,50,", [], '"12,50" may be one number'),
         ("bid\nNA", [], "no row has a bid"),
         ("who,bid\na,1\nb,2\nTotal,3", [], "summary"),
     ],

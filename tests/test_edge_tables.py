@@ -24,7 +24,9 @@ SAME = {
     "spaces": CLEAN.replace(",", "  "),
     "padded quotes": CLEAN.replace("Ben", ' "Ben"  '),
     "title": '"Spring" dates; from, to\nweight\n\n' + CLEAN,
+    "title with the columns' names": "From, to, probability\n" + CLEAN,
     "empty rows and columns": "".join(f",{line},,\n,,,\n \n" for line in CLEAN.splitlines()),
+    "a comma ends each row": CLEAN.replace("2\n", "2,\n").replace("1500,", "1500,,"),
     "short row": CLEAN.removesuffix(",\n"),
     "usual names": " From ,TO,Match_Probability,Weight (€),Dead Line\n" + BODY,
     "other names": "source,target,prob,reward,due\n" + BODY,
@@ -53,7 +55,7 @@ def test_a_table_however_saved(how):
 
 
 def test_flags_name_other_columns():
-    done = imported("he,she,weight,p\na,b,0.25,7\n", "--u", "He", "--to", "she", "--p", "weight", "--w", "p")
+    done = imported("he,she,weight,p\na,b,0.25,7\n", "--u", "He", "--v", "she", "--p", "weight", "--w", "p")
     assert elements(done) == [("a-b", "1/4", "7")]
     assert elements(imported("u,v,p,height\na,b,1,180\n", "--w", "")) == [("a-b", "1", "1")]
 
@@ -82,6 +84,9 @@ def test_the_column_or_a_flag_settles_the_decimal_mark(table, flags, weight):
         ("u\tv\tp\tw\na\tb\t0,5\t1.234", '"1.234" is ambiguous'),
         ("u,v,p (%)\na,b,0.5", "the heading says percent"),
         ("u,v,p\na,b,0,5", "line 2: it has 4 cells, but the header has 3"),
+        ("u,v,p,w\na,b,0,5,", 'line 2: column "p": "0,5" may be one number'),
+        ("u,v,p,note\na,b,0.5,\nc,d,0,25,", 'line 3: column "p": "0,25" may be one number'),
+        ("u,v,p,w,note\na,b,0.5,1,\nc,d,0.5,$1,200.50,", 'line 3: column "w": "$1,200.50" may be one'),
         ("u,v,p\na,b", 'line 2: column "p": the cell is empty'),
         ("u,v,p\n,b,1", 'line 2: column "u": the cell is empty'),
         ("u,v,p\na,b,80", '"80" is not a chance'),
@@ -159,6 +164,9 @@ def test_people_give_patience_and_deadlines(with_people):
         ("name,patience\na,1", [], 0, 'no limit, for "b", "c"'),
         ("name,patience\na,1\nb,1\nc,1", ["--patience", 2], 0, "--patience is not used"),
         ("name,patience\na,1\na,2", [], 2, 'people.csv: line 3: "a" is listed twice'),
+        ("name,patience\na,1\na,1\nb,1\nc,1", [], 0, "line 3: left out, as a repeat"),
+        ("Name, age and patience\nname,patience\na,1", [], 0, 'no limit, for "b", "c"'),
+        ("name,role,patience\na,user,\nb,user,\nc,user,1", [], 0, ""),
         ("name,patience\na,1.5", [], 2, "not a whole number"),
         ("name,age\na,30", [], 2, 'no column "patience" or "deadline"'),
         ("name,patiance,deadline\na,1,1", [], 2, '"patiance" may be meant as "patience"'),

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import InputError
 from ..rationals import shown
+from .numerals import is_number
 from .records import Record, records
 
 MAX_TITLE_LINES = 200
@@ -63,18 +65,29 @@ def in_percent(heading: str) -> bool:
 def find_header(lines: Sequence[str], wanted: Mapping[str, Column]) -> tuple[Record, str]:
     """Returns the first row that names the required columns, or else the nearest, and its delimiter."""
     required = [column for column in wanted.values() if column.required]
+    candidates = list(_candidates(lines[:MAX_TITLE_LINES]))
+    over_data = _lines_over_numbers(candidates)
 
     def merit(candidate: tuple[Record, str]) -> tuple[int, ...]:
-        (line, cells), delimiter = candidate
+        (line, cells, _), delimiter = candidate
         found = sum(bool(_matches(cells, column)) for column in required)
-        # A title may hold a column's name, as one of its words or as its only cell.
+        # A title may hold a column's name, as one of its words or cells, but a header follows it.
         plausible = delimiter != " " or found == len(required)
-        return found * plausible, delimiter != " ", len(cells) > 1, -line, len(cells), -len("".join(cells))
+        named = sum(bool(_matches(cells, column)) for column in wanted.values())
+        shape = delimiter != " ", found and named, line in over_data, len(cells) > 1
+        return found * plausible, *shape, -line, len(cells), -len("".join(cells))
 
-    best = max(_candidates(lines[:MAX_TITLE_LINES]), key=merit, default=None)
+    best = max(candidates, key=merit, default=None)
     if best is None:
         raise InputError(f"there is no header in the first {MAX_TITLE_LINES} lines")
     return best
+
+
+def _lines_over_numbers(candidates: Sequence[tuple[Record, str]]) -> set[int]:
+    """Returns the lines whose next row has a number for one of its cells."""
+    rows = [row for row, delimiter in candidates if delimiter != " "]
+    numeric = {row.line for row in rows if any(map(is_number, row.cells))}
+    return {line for line, below in pairwise(sorted({row.line for row in rows})) if below in numeric}
 
 
 def _candidates(lines: Sequence[str]) -> Iterator[tuple[Record, str]]:

@@ -9,12 +9,29 @@ from ..errors import InputError
 from ..rationals import shown
 
 MARKS = (".", ",")
+DECIMAL_FLAG = ", or give the decimal mark with --decimal"
 
+_NUMBER = re.compile(r"\W{0,3}\d[\d.,/]*\W{0,3}")
+_SPLIT = re.compile(r"[^\w.,]{0,3}\d+,(?:\d+|\d{3}\.\d+)\W{0,3}")
 _DIGITS = re.compile(r"[\d.,]+")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _CODE = re.compile(r"(?:US|CA?|AU?|NZ|HK|R)\$|USD|EUR|GBP|CHF|JPY|INR|CAD|AUD|CNY")
 _CURRENCY = re.compile(_CODE.pattern + "|[$€£¥₹]")
 _SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
+
+
+def is_number(cell: str) -> bool:
+    """Returns whether the cell looks like a number, perhaps with a sign, % or a currency."""
+    return bool(_NUMBER.fullmatch(_CODE.sub("", cell, count=1)))
+
+
+def is_split(left: str, right: str) -> bool:
+    """Returns whether two cells may be the halves of one number, cut at its comma.
+
+    >>> is_split("0", "25"), is_split("$1", "200.50"), is_split("0.5", "3")
+    (True, True, False)
+    """
+    return bool(_SPLIT.fullmatch(_CODE.sub("", f"{left},{right}", count=1)))
 
 
 def column_mark(cells: Sequence[str]) -> str | None:
@@ -51,8 +68,10 @@ def doubtful_mark(cell: str) -> str | None:
     return either[1] if either else None
 
 
-def spelled_out(cell: str, mark: str | None) -> str:
+def spelled_out(cell: str, mark: str | None, hint: str = "") -> str:
     """Returns the number in a form with one reading, given the decimal `mark` if it is known.
+
+    `hint` ends the message for a number that has two.
 
     >>> spelled_out("1.234", ","), spelled_out("1,234", ","), spelled_out("12 EUR", None)
     ('1234', '1.234', '12')
@@ -66,7 +85,7 @@ def spelled_out(cell: str, mark: str | None) -> str:
     grouped, decimal = plain.replace(doubtful, ""), plain.replace(doubtful, ".")
     if mark is None:
         readings = f"{shown(grouped)} or {shown(decimal)}"
-        fix = "write it with no mark or a fourth decimal, or give the decimal mark with --decimal"
+        fix = f"write it with no mark or a fourth decimal{hint}"
         raise InputError(f"{shown(cell)} is ambiguous: it may be {readings}; {fix}")
     return decimal if doubtful == mark else grouped
 

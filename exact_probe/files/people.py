@@ -12,7 +12,7 @@ from ..errors import InputError, at
 from ..rationals import shown
 from ..validation import nonnegative, whole
 from .headers import Column, bare, with_flags
-from .numerals import spelled_out
+from .numerals import DECIMAL_FLAG, spelled_out
 from .records import Record
 from .tables import Table
 from .text import Path, name_of
@@ -58,10 +58,12 @@ def read_people(path: Path, chosen: Mapping[str, str], decimal: str | None) -> P
 
 
 def _row_of_each(table: Table) -> dict[str, Record]:
+    """Returns each person's row, and leaves only those in the table."""
     rows: dict[str, Record] = {}
     for row, person in zip(table.rows, table.labels(table.found["person"]), strict=True):
-        if rows.setdefault(person, row) is not row:
+        if rows.setdefault(person, row).cells != row.cells:
             raise InputError(f"{shown(person)} is listed twice, first at {rows[person].place}", row.place)
+    table.leave_out("a repeat", lambda row: rows[row.cells[table.found["person"]]] is not row)
     return rows
 
 
@@ -75,7 +77,7 @@ def _patience_columns(table: Table, decimal: str | None) -> dict[Fraction, int]:
             nested = _NESTED.fullmatch(heading)
             if not nested:
                 raise InputError('write "patience", or "patience from 50" for distances of 50 or more')
-            distance = nonnegative(spelled_out(nested[1], decimal))
+            distance = nonnegative(spelled_out(nested[1], decimal, DECIMAL_FLAG))
             if columns.setdefault(distance, column) != column:
                 raise InputError(f"an earlier column gives the patience from {shown(distance)}")
     return columns

@@ -18,10 +18,11 @@ _PLAIN = str.maketrans("\u00a0０１２３４５６７８９．％", " 012345678
 
 
 class Record(NamedTuple):
-    """A row that is not empty, without the empty cells at its end."""
+    """A row that is not empty, without the empty cells at its end. `width` counts those too."""
 
     line: int
     cells: list[str]
+    width: int = 0
 
     @property
     def place(self) -> str:
@@ -32,7 +33,7 @@ def records(lines: Sequence[str], delimiter: str, *, first: int = 1, strict: boo
     """Returns the rows of `lines`, which are counted from `first`. Only `strict` refuses stray quotes.
 
     >>> list(records(['a; "b;c" ;;', ";;", "d"], ";"))
-    [Record(line=1, cells=['a', 'b;c']), Record(line=3, cells=['d'])]
+    [Record(line=1, cells=['a', 'b;c'], width=4), Record(line=3, cells=['d'], width=1)]
     """
     # The csv module allows spaces before a quoted cell, but not after it.
     padding = re.compile(rf'" +(?={re.escape(delimiter)}|$)' if delimiter != " " else '" +$')
@@ -48,7 +49,7 @@ def records(lines: Sequence[str], delimiter: str, *, first: int = 1, strict: boo
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                yield Record(line, cells)
+                yield Record(line, cells, len(row))
             line = first + reader.line_num
     except csv.Error as error:
         cause = "a quoted cell is not closed, or text follows its closing quote"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import islice
@@ -13,7 +12,17 @@ from ..limits import check
 from ..rationals import rational, shown
 from ..validation import one_of
 from .headers import Column, find_header, in_percent, locate, squeezed
-from .numerals import MARKS, column_mark, currency, doubtful_mark, proven_marks, spelled_out
+from .numerals import (
+    DECIMAL_FLAG,
+    MARKS,
+    column_mark,
+    currency,
+    doubtful_mark,
+    is_number,
+    is_split,
+    proven_marks,
+    spelled_out,
+)
 from .records import Record, records
 from .text import Path, name_of, read_text
 
@@ -24,7 +33,6 @@ MAX_ROWS = 1_000_000
 MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "-"})
 
 _TOTALS = frozenset({"total", "totals", "grandtotal", "sum", "average"})
-_NUMBER = re.compile(r"\W{0,3}\d[\d.,/]*\W{0,3}")
 
 
 class Table:
@@ -36,6 +44,8 @@ class Table:
     def __init__(self, path: Path, wanted: Mapping[str, Column], decimal: str | None = None) -> None:
         self.name = name_of(path)
         self._mark = None if decimal is None else one_of("decimal mark", decimal, MARKS)
+        # A reader with no flags for its columns has none for the mark either.
+        self._hint = DECIMAL_FLAG if any(column.flag for column in wanted.values()) else ""
         lines = read_text(path).split("\n")
         self.header, self._delimiter = find_header(lines, wanted)
         with at(self.header.place):
@@ -84,11 +94,16 @@ class Table:
             lines = ", ".join(str(row.line) for row in rows[:5])
             self.note(f"line{'s' * (len(rows) > 1)} {lines}{more}: {words}")
 
+    def leave_out(self, what: str, test: Callable[[Record], bool]) -> None:
+        """Drops the rows that pass the test, with a note that says `what` they were taken for."""
+        self.note(f"left out, as {what}", [row for row in self.rows if test(row)])
+        self.rows = [row for row in self.rows if not test(row)]
+
     def note_unused(self, used: Sequence[int]) -> None:
         """Warns of each column of numbers that plays no part, since it may have been meant to."""
         for column, heading in enumerate(self.header.cells):
             sample = (row.cells[column] for row in self.rows[:20] if column < len(row.cells))
-            if heading and column not in used and any(map(_NUMBER.fullmatch, sample)):
+            if heading and column not in used and any(map(is_number, sample)):
                 self.note(f"the column {shown(heading)} is not used")
 
     def note_lookalikes(self, names: Iterable[str]) -> None:
@@ -104,11 +119,12 @@ class Table:
         mark = self._mark or self._decimal_mark(cells)
         unit = self._unit(column, cells)
         self._require_one_currency(column, cells)
+        self._require_unsplit(column)
         values = []
         for row, cell in zip(self.rows, cells, strict=True):
             check()
             try:
-                number = spelled_out(cell, mark)
+                number = spelled_out(cell, mark, self._hint)
                 values.append(read(number + unit if number and "%" not in number else number))
             except InputError as error:
                 error.place = (*self.place(row, column), *error.place)
@@ -121,7 +137,7 @@ class Table:
             return column_mark(cells)
         if {doubtful_mark(cell) for cell in cells} - {None} != {"."}:
             return None
-        elsewhere = proven_marks(cell for row in self.rows for cell in row.cells if _NUMBER.fullmatch(cell))
+        elsewhere = proven_marks(cell for row in self.rows for cell in row.cells if is_number(cell))
         # Spreadsheets write semicolons where the comma is the decimal mark.
         return "." if elsewhere == {"."} or (not elsewhere and self._delimiter != ";") else None
 
@@ -146,15 +162,30 @@ class Table:
                 cause = f"{shown(cell)} is in {named}, but an earlier amount is in {first}"
                 raise InputError(cause, *self.place(row, column))
 
+    def _require_unsplit(self, column: int) -> None:
+        """Refuses 0,5 without quotes where an empty last cell hides the extra one."""
+        if self._delimiter != "," or self._mark == ".":
+            return
+        # Some programs end each row with a comma. A row with a decimal point shows if this one did.
+        pointed = (row.width for row in self.rows if any("." in c and is_number(c) for c in row.cells))
+        usual = max(self.header.width, min(pointed, default=0))
+        for row in self.rows:
+            halves = row.cells[column : column + 2]
+            if row.width > usual and len(halves) == 2 and is_split(*halves):
+                cause = f"{shown(','.join(halves))} may be one number, since the row has a comma too many"
+                raise InputError(
+                    f"{cause}; put it in quotes, or delete the last comma", *self.place(row, column)
+                )
+
     def _note_titles(self, lines: Sequence[str]) -> None:
         above = records(lines, self._delimiter, strict=False)
-        like_data = [row for row in above if any(map(_NUMBER.fullmatch, row.cells))]
+        like_data = [row for row in above if any(map(is_number, row.cells))]
         self.note("left out, as a title above the header", like_data)
 
     def _keep_data(self) -> None:
         width = len(self.header.cells)
-        self._leave_out("a comment", _is_comment)
-        self._leave_out("a repeat of the header", lambda row: row.cells == self.header.cells)
+        self.leave_out("a comment", _is_comment)
+        self.leave_out("a repeat of the header", lambda row: row.cells == self.header.cells)
         if not self.rows:
             raise InputError("there are no rows under the header", self.header.place)
         for row in self.rows:
@@ -169,10 +200,6 @@ class Table:
         word = next(filter(None, last.cells))
         if squeezed(word) in _TOTALS and not any(word in row.cells for row in self.rows[:-1]):
             raise InputError(f"{shown(word)} looks like a summary of the rows above; delete it", last.place)
-
-    def _leave_out(self, what: str, test: Callable[[Record], bool]) -> None:
-        self.note(f"left out, as {what}", [row for row in self.rows if test(row)])
-        self.rows = [row for row in self.rows if not test(row)]
 
 
 def _is_comment(row: Record) -> bool:
