@@ -29,6 +29,16 @@ def test_a_graph_gives_the_market_of_its_rows():
     assert matching_market(graph, patience=4, deadlines={"alone": 1}).to_json() == expected.to_json()
 
 
+def test_nodes_may_be_tuples_and_attributes_in_any_case():
+    square = networkx.grid_2d_graph(2, 2)
+    networkx.set_edge_attributes(square, 1, "P")
+    networkx.set_edge_attributes(square, 5, "Weight")
+    assert ep.optimal(matching_market(square)).value == 10
+    square.nodes[0, 0]["Patience"] = 0
+    market = matching_market(square, deadlines={(1, 1): 1})
+    assert ep.optimal(market).value == 5 and market.element("(0, 1)-(1, 1)").deadline == 1
+
+
 def test_a_match_expires_with_the_first_of_its_people():
     rows = [*STAR[:2], {"u": "a", "v": "d", "p": 1, "deadline": 2}, ("c", "d", 1)]
     market = matching_market(rows, deadlines={"a": 3, "b": 1})
@@ -73,11 +83,12 @@ def test_an_equal_repeat_counts_once_and_is_noted():
         ([("a", "b")], {}, "found 2 values"),
         ([("a", "b", 80)], {}, r"matches\[0\]: p: 80 is not a chance"),
         ([{"u": "a", "v": "b", "p": 1, "w": 1, "weight": 2}], {}, "w is given twice"),
-        (networkx.path_graph(2), {}, r'edge \(0, 1\): the key "p" is missing'),
+        (networkx.path_graph(2), {}, r'edge \("0", "1"\): the key "p" is missing'),
         (STAR, {"patience": {"e": 1}}, 'patience: unknown person "e"'),
         (STAR, {"patience": -1}, "patience: -1 is not a whole number"),
         (STAR, {"patience": {"a": {5: 1}}}, "no distance"),
         (STAR, {"deadlines": {"a": 0}}, "not a whole number from 1"),
+        (networkx.Graph([(1, 2), ("1", 3)]), {}, "nodes: two people have the same label"),
         (None, {}, "expected a list"),
     ],
 )

@@ -34,7 +34,7 @@ def matching_market(
 
     `matches` is a list of rows (u, v, p) or (u, v, p, w), or of mappings with these keys and perhaps
     `deadline` and `distance`. Or it is a NetworkX graph with such edge attributes (`weight` will do for
-    `w`), whose nodes may have a `patience` and a `deadline`.
+    `w`), whose nodes may have a `patience` and a `deadline`. A person is a label, or a tuple of them.
 
     `patience` is the most probes for a person: one number for all who have none of their own, or a
     mapping from people. There, {0: 3, 50: 1} allows 3 probes, and only 1 at a distance of 50 or more.
@@ -46,7 +46,7 @@ def matching_market(
     """
     nodes: dict[str, Mapping[str, Any]] = {}
     if hasattr(matches, "nodes") and hasattr(matches, "edges"):
-        nodes = by_label("nodes", dict, dict(matches.nodes(data=True)))
+        nodes = _of_people("nodes", _node, dict(matches.nodes(data=True)))
         listed = list(_graph_matches(matches.edges(data=True)))
     else:
         listed = [_match(f"matches[{i}]", row) for i, row in enumerate(field("matches", items, matches))]
@@ -65,9 +65,27 @@ def matching_market(
 
 def _graph_matches(edges: Iterable[tuple[Any, Any, Mapping[str, Any]]]) -> Iterator[Match]:
     for u, v, attributes in edges:
-        # A graph often carries attributes for other purposes, such as drawing.
-        known = {key: value for key, value in attributes.items() if key in ("p", *_OPTIONAL, *_SPELLINGS)}
-        yield _match(f"edge ({shown(u)}, {shown(v)})", {"u": u, "v": v, **known})
+        known = _only(attributes, ("p", *_OPTIONAL))
+        yield _match(f"edge ({shown(_person(u))}, {shown(_person(v))})", {"u": u, "v": v, **known})
+
+
+def _node(attributes: Mapping[Any, Any]) -> dict[str, Any]:
+    return _respelled(_only(attributes, ("patience", "deadline")))
+
+
+def _only(attributes: Mapping[Any, Any], names: Collection[str]) -> dict[Any, Any]:
+    # A graph often carries attributes for other purposes, such as drawing.
+    return {key: value for key, value in attributes.items() if _spelled(key) in names}
+
+
+def _person(value: object) -> str:
+    """Returns a person's label. The nodes of a grid, and of many other graphs, are tuples."""
+    return f"({', '.join(map(_person, value))})" if isinstance(value, tuple) else label(value)
+
+
+def _spelled(key: object) -> object:
+    """Returns our name for an attribute, so that a "Weight" is not passed over."""
+    return _SPELLINGS.get(key.lower(), key.lower()) if isinstance(key, str) else key
 
 
 def _match(place: str, row: object) -> Match:
@@ -77,8 +95,8 @@ def _match(place: str, row: object) -> Match:
         due, distance = given.get("deadline"), given.get("distance")
         return Match(
             place,
-            field("u", label, given["u"]),
-            field("v", label, given["v"]),
+            field("u", _person, given["u"]),
+            field("v", _person, given["v"]),
             field("p", chance, given["p"]),
             field("w", nonnegative, given.get("w", 1)),
             None if due is None else field("deadline", deadline, due),
@@ -88,15 +106,19 @@ def _match(place: str, row: object) -> Match:
 
 def _fields(row: object) -> dict[str, Any]:
     if isinstance(row, Mapping):
-        fields: dict[Any, Any] = {_SPELLINGS.get(key, key): value for key, value in row.items()}
-        for long, short in _SPELLINGS.items():
-            if long in row and sum(_SPELLINGS.get(key, key) == short for key in row) > 1:
-                raise InputError(f"{short} is given twice, once as {shown(long)}")
-        return fields
+        return _respelled(row)
     cells = items(row)
     if len(cells) not in (3, 4):
         raise InputError(f"expected (u, v, p) or (u, v, p, w), found {len(cells)} values")
     return dict(zip("uvpw", cells, strict=False))
+
+
+def _respelled(attributes: Mapping[Any, Any]) -> dict[Any, Any]:
+    first: dict[object, object] = {}
+    for key in attributes:
+        if first.setdefault(name := _spelled(key), key) != key:
+            raise InputError(f"{name} is given twice, as {shown(first[name])} and as {shown(key)}")
+    return {name: attributes[key] for name, key in first.items()}
 
 
 def _patience(value: object) -> Patience:
@@ -112,8 +134,17 @@ def _attribute(nodes: Mapping[str, Mapping[str, Any]], key: str, read: Callable[
     return by_label(key, read, {u: data[key] for u, data in nodes.items() if data.get(key) is not None})
 
 
+def _of_people(name: str, read: Callable[[Any], T], given: object) -> dict[str, T]:
+    if isinstance(given, Mapping):
+        named = {field(name, _person, key): value for key, value in given.items()}
+        if len(named) < len(given):
+            raise InputError('two people have the same label, as 1 and "1" do', name)
+        given = named
+    return by_label(name, read, given)
+
+
 def _by_person(name: str, read: Callable[[Any], T], given: object, people: Collection[str]) -> dict[str, T]:
-    values = by_label(name, read, given)
+    values = _of_people(name, read, given)
     for person in values:
         if person not in people:
             raise InputError(unknown("person", person, people), name)
