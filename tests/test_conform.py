@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import subprocess
 import sys
 from fractions import Fraction
 
@@ -26,6 +27,19 @@ def test_our_own_solver_passes():
     solve = [sys.executable, "-m", "exact_probe", "solve", "-", "--all", "--json"]
     done = call("conform", "--timeout", 100, "--id", "empty,labels-linear,simulated-graphic", "--", *solve)
     assert (done.returncode, done.stdout) == (0, "3 of 3 vectors passed.\n")
+
+
+@pytest.mark.parametrize(
+    ("printed", "flags", "code"),
+    [
+        ({}, [], 0),  # as plain `solve --json`
+        ({}, ["--only", "nonadaptive"], 1),
+        ({"nonadaptive": {"value": 1}}, [], 1),
+    ],
+)
+def test_nonadaptive_is_judged_where_it_is_printed_or_asked_for(printed, flags, code):
+    answer = {name: {"value": 0} for name in ("optimal", "greedy", "lp", "rounding")} | printed
+    assert call("conform", "--id", "empty", *flags, "--", "echo", json.dumps(answer)).returncode == code
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="node is not installed")
@@ -118,6 +132,19 @@ def test_no_child_outlives_a_run(tmp_path, ending, timeout):
     os.set_blocking(held, True)
     assert os.read(held, 1) == b""  # returns only once every holder is dead
     os.close(held)
+
+
+def test_the_program_does_not_outlive_a_terminated_command(tmp_path):
+    os.mkfifo(tmp_path / "held")
+    hanging = [
+        *python("file = open(sys.argv[1], 'w'); time.sleep(60); file.write('alive'); file.close()"),
+        tmp_path / "held",
+    ]
+    argv = [sys.executable, "-m", "exact_probe", "conform", "--timeout", "100", "--", *hanging]
+    with subprocess.Popen(argv, stdout=subprocess.PIPE) as ours, open(tmp_path / "held") as held:
+        ours.terminate()
+        assert held.read() == ""
+        assert b"interrupted" in ours.stdout.read()
 
 
 def test_arguments_reach_the_program_as_they_are():

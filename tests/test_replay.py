@@ -276,6 +276,8 @@ def unrepeatable():
         lambda prober, rng: rng.randrange(100) == 70 and random.random(),
         lambda prober, rng: own.random() < 1e-9 and prober.probe("a"),
         lambda prober, rng: os.urandom(4) == b"luck" and prober.probe("a"),
+        lambda prober, rng: random.Random().random() < 1e-9 and prober.probe("a"),
+        lambda prober, rng: random.Random(next(calls)).random() < 0.5 and prober.probe("a"),
         peeks,
         keeps_a_draw,
         swallowing(keeps_a_draw),
@@ -286,6 +288,14 @@ def unrepeatable():
 def test_a_function_that_is_not_repeatable_is_refused(index):
     with pytest.raises(NotRepeatable):
         replay(COINS, unrepeatable()[index])
+
+
+def test_a_generator_seeded_in_each_call_is_repeatable():
+    def algorithm(prober, rng):
+        prober.probe(random.Random(rng.randrange(4)).choice("abc"))
+
+    picks = Counter(random.Random(seed).choice("abc") for seed in range(4))
+    assert replay(COINS, algorithm).probed == {e: F(picks[e], 4) for e in "abc"}
 
 
 def test_numpys_numbers_compare_and_its_generator_is_noticed():

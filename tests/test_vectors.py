@@ -34,7 +34,12 @@ def test_published_vectors_never_change():
 def test_the_definitions_and_the_solvers_give_the_expected_values(name):
     for vector in VECTORS:
         instance = ep.Instance.from_json(vector["instance"])
-        values = getattr(definitions, name)(instance), getattr(ep, name)(instance).value
+        result = getattr(ep, name)(instance)
+        if name == "nonadaptive" and "adaptivity_gap" not in vector["flags"]:
+            # It equals the optimum, so an order that earns it settles it without listing the others.
+            values = result.value, definitions.evaluate(instance, result.policy).value
+        else:
+            values = result.value, getattr(definitions, name)(instance)
         assert set(map(ep.fraction_text, values)) == {vector["expected"][name]}, vector["id"]
 
 
@@ -111,12 +116,8 @@ def test_a_planted_bug_is_caught_by_the_flag_that_probes_it(bug, quantity, flag)
 def test_the_command_prints_or_writes_one_document(tmp_path):
     assert json.loads(call("vectors").stdout) == {"format": 1, "flags": FLAGS, "vectors": VECTORS}
     out = tmp_path / "some.json"
-    call(
-        "vectors", "--kind", "linear,uniform", "--flag", "loops", "--skip", "outer", "--only", "lp", "-o", out
-    )
+    call("vectors", "--kind", "linear,uniform", "--flag", "loops", "--skip", "outer", "--out", out)
     some = json.loads(out.read_text())["vectors"]
     assert {each["kind"] for vector in some for each in vector["instance"]["inner"]} == {"linear", "uniform"}
     for vector in some:
-        assert (
-            "loops" in vector["flags"] and not vector["instance"]["outer"] and [*vector["expected"]] == ["lp"]
-        )
+        assert "loops" in vector["flags"] and not vector["instance"]["outer"]

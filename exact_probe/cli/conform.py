@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+import signal
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from itertools import count
+from threading import current_thread, main_thread
 
 import click
 
+from ..errors import InputError
 from ..rationals import printable
 from ..tables import TextTable
 from ..testing.conformance import MISSING, Failure, Verdict, conform
 from ..testing.programs import Reply, run_program
+from ..testing.vectors import QUANTITIES
 from ..validation import field, nonnegative
 from .frame import CHECK_FAILED, Positive, json_option, print_json
 from .progress import Work
-from .vectors import filter_options, filtered, quantities
+from .vectors import filter_options, filtered, listed
 
 _SHOWN_ERROR_LINES = 8
 
 
 @click.command("conform", context_settings={"allow_interspersed_args": False})
+@click.option("--only", multiple=True, metavar="NAMES", help=f"Judge these of {', '.join(QUANTITIES)}.")
 @filter_options
 @click.option("--tolerance", default="0", metavar="T", help="Allow an error of T times max(1, expected).")
 @click.option(
@@ -48,21 +54,18 @@ def command(
     """Test another implementation against the vectors.
 
     Each run of COMMAND gets one instance on standard input, and must exit 0 and print the JSON of
-    `solve`, such as {"optimal": {"value": "84/25"}}. A quantity that it leaves out is a failure,
-    unless --only excludes it. The exit code is 1 if any vector fails.
+    `solve`, such as {"optimal": {"value": "84/25"}}. It must give optimal, greedy and lp, or those
+    that --only names; nonadaptive is judged too if it is there. The exit code is 1 if any vector fails.
     """
     work, started = Work(), count(1)
-    judged, vectors, slack = (
-        quantities(only),
-        filtered(**filters),
-        field("--tolerance", nonnegative, tolerance),
-    )
+    judged, vectors = _quantities(only), filtered(**filters)
+    slack = field("--tolerance", nonnegative, tolerance)
 
     def run(given: bytes) -> Reply:
         work.label = f"vector {next(started)} of {len(vectors)}"
         return run_program(program, given, timeout)
 
-    with work.limited():
+    with _ending_as_interrupt(work), work.limited():
         verdict = conform(run, vectors, only=judged, tolerance=slack, max_timeouts=max_timeouts)
     if as_json:
         print_json(verdict.to_json())
@@ -71,6 +74,26 @@ def command(
     if verdict.failures and not work.interrupted:
         return CHECK_FAILED
     return work.exit_code(limited=verdict.stopped is not None)
+
+
+def _quantities(only: Sequence[str]) -> list[str]:
+    if "rounding" in (named := listed("--only", only, [*QUANTITIES, "rounding"])):
+        raise InputError(
+            '"rounding" has no vectors: its value depends on the choice of y and schemes', "--only"
+        )
+    return named
+
+
+@contextmanager
+def _ending_as_interrupt(work: Work) -> Iterator[None]:
+    """Takes a request to end as Ctrl-C. The program has its own session, and would otherwise run on."""
+    with ExitStack() as handlers:
+        for name in ("SIGTERM", "SIGHUP"):
+            number = getattr(signal, name, None)
+            if number and current_thread() is main_thread() and signal.getsignal(number) == signal.SIG_DFL:
+                signal.signal(number, lambda *_: setattr(work, "interrupted", True))
+                handlers.callback(signal.signal, number, signal.SIG_DFL)
+        yield
 
 
 def _print_verdict(verdict: Verdict, interrupted: bool) -> None:

@@ -10,19 +10,18 @@ from ..constraints import KINDS
 from ..errors import InputError
 from ..files.documents import dumps
 from ..files.text import write_text
-from ..testing.vectors import FLAGS, QUANTITIES, select, vector_file
+from ..testing.vectors import FLAGS, select, vector_file
 from ..validation import Json
 from .frame import F, names
 
 
 def filter_options(function: F) -> F:
-    """Adds the options that `filtered` and `quantities` read. Each takes a comma-separated list."""
+    """Adds the options that `filtered` reads. Each takes a comma-separated list."""
     for flag, name, words in (
         ("--id", "ids", "Only these vectors."),
         ("--skip", "skip", "No vectors with any of these flags."),
         ("--flag", "flags", "Only vectors with one of these flags."),
         ("--kind", "kinds", "Only vectors built from these kinds of constraint alone."),
-        ("--only", "only", f"Only these of {', '.join(QUANTITIES)}."),
     ):
         function = click.option(flag, name, multiple=True, metavar="NAMES", help=words)(function)
     return function
@@ -33,37 +32,29 @@ def filtered(
 ) -> list[Json]:
     """Returns the vectors that pass every filter, of which there must be some."""
     vectors = select(
-        kinds=_listed("--kind", kinds, KINDS),
-        flags=_listed("--flag", flags, FLAGS),
-        skip=_listed("--skip", skip, FLAGS),
+        kinds=listed("--kind", kinds, KINDS),
+        flags=listed("--flag", flags, FLAGS),
+        skip=listed("--skip", skip, FLAGS),
     )
     if ids:
-        named = _listed("--id", ids, [vector["id"] for vector in select()])
+        named = listed("--id", ids, [vector["id"] for vector in select()])
         vectors = [vector for vector in vectors if vector["id"] in named]
     if not vectors:
         raise InputError("no vector passes all of these filters")
     return vectors
 
 
-def quantities(only: Sequence[str]) -> Sequence[str]:
-    """Returns the quantities that --only names, or all four."""
-    if "rounding" in (named := _listed("--only", only, [*QUANTITIES, "rounding"])):
-        raise InputError(
-            '"rounding" has no vectors: its value depends on the choice of y and schemes', "--only"
-        )
-    return named or QUANTITIES
-
-
-def _listed(option: str, values: Sequence[str], known: Collection[str]) -> list[str]:
+def listed(option: str, values: Sequence[str], known: Collection[str]) -> list[str]:
+    """Returns the names from every use of an option."""
     return [name for value in values for name in names(option, value, known)]
 
 
 @click.command("vectors")
 @filter_options
-@click.option("--out", "-o", default="-", metavar="FILE", help="Write to this file.")
-def command(only: Sequence[str], out: str, **filters: Sequence[str]) -> None:
+@click.option("--out", default="-", metavar="FILE", help="Write to this file.")
+def command(out: str, **filters: Sequence[str]) -> None:
     """Print the test vectors, for other implementations.
 
     Each has a stable id, flags that say what it probes, an instance, and the expected values.
     """
-    write_text(out, dumps(vector_file(filtered(**filters), quantities(only))))
+    write_text(out, dumps(vector_file(filtered(**filters))))

@@ -19,6 +19,7 @@ from .programs import Reply
 from .vectors import QUANTITIES
 
 MISSING = "it is missing"
+_OPTIONAL = "nonadaptive"  # `solve` prints it only when asked
 
 # Programs get none of the leeway of people's files, such as "25%" or "0,5".
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d++/\d+|(\d++\.?\d*+|\.\d+)([eE][+-]?\d+)?)", re.ASCII)
@@ -68,11 +69,14 @@ def conform(
     program: Callable[[bytes], Reply],
     vectors: Sequence[Json],
     *,
-    only: Collection[str] = QUANTITIES,
+    only: Collection[str] = (),
     tolerance: Fraction = Fraction(0),
     max_timeouts: int = 3,
 ) -> Verdict:
-    """Returns the verdict on a program, whose values may be off by `tolerance` times max(1, expected)."""
+    """Returns the verdict on a program, whose values may be off by `tolerance` times max(1, expected).
+
+    It must print each quantity in `only`. By default all are judged, but "nonadaptive" may be left out.
+    """
     verdict = Verdict(len(vectors))
     timeouts = 0
     for vector in vectors:
@@ -86,8 +90,11 @@ def conform(
             break
         timeouts += reply.timed_out
         verdict.ran.append(vector)
-        expected = {name: vector["expected"][name] for name in only}
-        if problems := dict(_problems(reply, expected, tolerance)):
+        expected = {name: vector["expected"][name] for name in only or QUANTITIES}
+        problems = dict(_problems(reply, expected, tolerance))
+        if not only and problems.get(_OPTIONAL) == MISSING:
+            del problems[_OPTIONAL]
+        if problems:
             verdict.failures.append(Failure(vector, problems, reply.errors.decode(errors="replace")))
     verdict.failures.sort(key=lambda failure: _size(failure.vector["instance"]))
     return verdict

@@ -34,7 +34,11 @@ def require_untouched(before: dict[str, object]) -> None:
 
 @contextmanager
 def no_other_generator(run: Run) -> Iterator[None]:
-    """Fails the run if the block draws from any `random.Random` or from the system. This slows it down."""
+    """Fails the run if the block draws from the system, or from a `random.Random` that it has not seeded.
+
+    Repeating a call would miss a rare branch on such a draw. Watching slows the block down.
+    """
+    seeded: list[random.Random] = []
 
     def look(frame: FrameType, event: str, called: Any) -> None:
         if event != "c_call":
@@ -42,9 +46,12 @@ def no_other_generator(run: Run) -> Iterator[None]:
         if called is os.urandom:
             run.failures.append(_foreign("the system's generator"))
         elif isinstance(owner := getattr(called, "__self__", None), random.Random):
-            shared = owner is getattr(random.random, "__self__", None)
-            source = "the global generator of the random module" if shared else "a generator of its own"
-            run.failures.append(_foreign(source))
+            if owner is getattr(random.random, "__self__", None):
+                run.failures.append(_foreign("the global generator of the random module"))
+            elif called.__name__ == "seed" and frame.f_locals.get("a") is not None:
+                seeded.append(owner)
+            elif owner not in seeded:
+                run.failures.append(_foreign("a generator that it does not seed in each call"))
 
     if sys.getprofile() is not None:  # a profiler could not be put back
         yield

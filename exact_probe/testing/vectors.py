@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from pathlib import Path
 
 from ..constraints import KINDS
@@ -54,10 +54,6 @@ def select(
     return [vector for vector in map(json.loads, lines) if wanted(set(vector["flags"]))]
 
 
-def vector_file(vectors: Iterable[Json], only: Collection[str] = QUANTITIES) -> Json:
-    """Returns the output of `exact-probe vectors`, with the expected values of the quantities in `only`."""
-    listed = [
-        vector | {"expected": {name: vector["expected"][name] for name in QUANTITIES if name in only}}
-        for vector in vectors
-    ]
-    return {"format": FORMAT, "flags": FLAGS, "vectors": listed}
+def vector_file(vectors: list[Json]) -> Json:
+    """Returns the output of `exact-probe vectors`."""
+    return {"format": FORMAT, "flags": FLAGS, "vectors": vectors}
