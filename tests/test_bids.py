@@ -83,6 +83,7 @@ def test_levels_keep_the_chance_that_each_price_is_met(bids, levels):
         ("bid\n-1", [], "is negative"),
         ("bid\n1,234", [], 'line 2: column "bid": "1,234" is ambiguous'),
         ("bid,note\n12,50,", [], '"12,50" may be one number'),
+        ("bid\n950 €\n1.200 €", [], 'line 3: column "bid": "1.200 €" is ambiguous'),
         ("bid\nNA", [], "no row has a bid"),
         ("who,bid\na,1\nb,2\nTotal,3", [], "summary"),
     ],

@@ -30,6 +30,7 @@ SAME = {
     "short row": CLEAN.removesuffix(",\n"),
     "usual names": " From ,TO,Match_Probability,Weight (€),Dead Line\n" + BODY,
     "other names": "source,target,prob,reward,due\n" + BODY,
+    "longer names": "from_id,Target Node,edge prob,Match weight in €,deadline\n" + BODY,
     "percent cells": CLEAN.replace("0.5", "50%").replace("0.125", "12.5 %"),
     "percent heading": CLEAN.replace(",p,", ',"p\n(%)",').replace("0.5", "50").replace("0.125", "12.5%"),
     "accents typed two ways": CLEAN.replace("ë", unicodedata.normalize("NFD", "ë"), 1),

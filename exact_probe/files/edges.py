@@ -17,24 +17,23 @@ from .tables import MISSING, Table
 from .text import Path, name_of
 
 _NOUNS = ("person", "user", "name", "node", "vertex", "pair", "id")
-_FIRST = ["u", "from", "source", "src", "left", *(noun + end for noun in _NOUNS for end in "1a")]
-_SECOND = [
-    "v",
-    "to",
-    "target",
-    "dst",
-    "dest",
-    "destination",
-    "right",
-    *(n + end for n in _NOUNS for end in "2b"),
-]
-_CHANCES = ["prob", "probability", "chance", "likelihood"]
+
+
+def _end(letter: str, words: Sequence[str], marks: str) -> Column:
+    """Returns the column of one end of a match, under names such as source, from_id and person 1."""
+    worded = (word + noun for word in words for noun in ("", *_NOUNS))
+    return Column([letter, *worded, *(noun + mark for noun in _NOUNS for mark in marks)], required=True)
+
+
+def _qualified(*names: str) -> list[str]:
+    return [of + name for of in ("", "match ", "edge ", "success ") for name in names]
+
 
 _COLUMNS = {
-    "u": Column(_FIRST, required=True),
-    "v": Column(_SECOND, required=True),
-    "p": Column(["p", *(of + name for of in ("", "match ", "success ") for name in _CHANCES)], required=True),
-    "w": Column(["w", "weight", "reward", "value"]),
+    "u": _end("u", ["from", "source", "src", "left"], "1a"),
+    "v": _end("v", ["to", "target", "dst", "dest", "destination", "right"], "2b"),
+    "p": Column(["p", *_qualified("prob", "probability", "chance", "likelihood")], required=True),
+    "w": Column(["w", *_qualified("weight", "reward", "value")]),
     "deadline": PEOPLE_COLUMNS["person_deadline"],
     "distance": Column(["distance", "dist", "km", "miles"], required=True),
 }

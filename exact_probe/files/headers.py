@@ -15,7 +15,7 @@ from .records import Record, records
 
 MAX_TITLE_LINES = 200
 
-_UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|(?<=[\s_])(?:in )?(?:percent|pct|usd|eur|gbp)$|\bin %$")
+_UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|(?<=[\s_])(?:in )?(?:percent|pct|usd|eur|gbp)$|\bin [%$€£¥₹]$")
 _PERCENT = re.compile(r"%\W*$|(?<![a-z])(?:percent|pct)\W*$")
 
 

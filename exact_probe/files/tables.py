@@ -138,8 +138,9 @@ class Table:
         if {doubtful_mark(cell) for cell in cells} - {None} != {"."}:
             return None
         elsewhere = proven_marks(cell for row in self.rows for cell in row.cells if is_number(cell))
-        # Spreadsheets write semicolons where the comma is the decimal mark.
-        return "." if elsewhere == {"."} or (not elsewhere and self._delimiter != ";") else None
+        # Where the comma is the decimal mark, spreadsheets write semicolons, and many pay in euros.
+        continental = self._delimiter == ";" or "€" in map(currency, cells)
+        return "." if elsewhere == {"."} or not (elsewhere or continental) else None
 
     def _unit(self, column: int, cells: list[str]) -> str:
         if not in_percent(self.header.cells[column]):
