@@ -258,3 +258,11 @@ def test_the_lp_of_an_explicit_constraint_lists_buyers_not_offers(monkeypatch):
     # LP_M has a copy for each interval, and most of them in its support.
     assert app.mechanism_lp(any_two).value == app.mechanism_lp(Auction(buyers, [ep.Uniform(2)])).value
     assert max(listed) == len(buyers)
+
+
+@settings(max_examples=max(8, settings().max_examples // 5))
+@given(auctions(feasible=["explicit", "explicit"], min_buyers=3, max_buyers=3, max_values=2))
+def test_merging_a_buyers_offers_keeps_the_rank_lp(auction):
+    instance = app.probing_instance(auction)
+    opaque = ep.Instance(instance.elements, as_custom(instance.inner), instance.outer)
+    assert ep.lp(instance, "rank").value == ep.lp(opaque, "rank").value

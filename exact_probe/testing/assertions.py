@@ -24,7 +24,7 @@ def assert_ratio(
     >>> assert_ratio(load("examples/hiring.json"), lambda prober, rng: prober.probe("bo"), "3/4")
     ... # doctest: +ELLIPSIS
     Traceback (most recent call last):
-    AssertionError: the algorithm earns 12/5 ≈ 2.4, less than 3/4 of optimal = 84/25 ≈ 3.36; ...
+    AssertionError: the algorithm earns 12/5 ..., less than 3/4 of optimal = 84/25 ...
     """
     from .. import evaluate, lp, optimal
 
