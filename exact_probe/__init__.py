@@ -6,7 +6,6 @@
 Fraction(84, 25)
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .constraints import (
@@ -27,6 +26,7 @@ from .constraints import (
 from .errors import ExactProbeError, InputError, LimitReached, NotApplicable
 from .files.documents import load, load_policy, save
 from .instance import Element, Instance
+from .lazy import on_demand
 from .limits import limit
 from .policies.kinds import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
 from .rationals import text as fraction_text
@@ -69,14 +69,7 @@ if TYPE_CHECKING:
     from .schemes.rounding import rounding, rounding_plan
     from .solving import solve
 else:
-
-    def __getattr__(name: str) -> object:
-        if name not in _LAZY:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(_LAZY[name], __name__), name)
-
-    def __dir__() -> list[str]:
-        return list(__all__)
+    __getattr__, __dir__ = on_demand(__name__, _LAZY)
 
 
 __all__ = [

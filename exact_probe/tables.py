@@ -52,7 +52,9 @@ def evaluation_table(evaluation: Evaluation) -> TextTable:
 
 def both(value: Fraction) -> str:
     """Returns a fraction with its decimal beside it."""
-    return short(value) if short(value) == decimal(value) else f"{short(value)} ≈ {decimal(value)}"
+    fraction, rounded = short(value), decimal(value)
+    exact = decimal(value, rounding="ROUND_FLOOR") == decimal(value, rounding="ROUND_CEILING")
+    return fraction if fraction == rounded else f"{fraction} {'=' if exact else '≈'} {rounded}"
 
 
 def interval(lower: Fraction | None, upper: Fraction | None) -> str:

@@ -49,7 +49,7 @@ class Exchanges:
         spare = 0
         for bundle in bundles:
             own = private & bundle.mentioned
-            if own & self.repeated or (own and not part & bundle.uneven):
+            if (own & self.repeated).bit_count() > 1 or (own and not part & bundle.uneven):
                 useless, later = self.in_bundle(bundle, part & bundle.window, own)
                 spare |= useless
                 tries &= ~later

@@ -12,11 +12,9 @@ from ..limits import check, deep_recursion
 from ..states.bits import members
 from ..states.rules import Bundle
 from ..states.space import Space
+from .ceilings import hub_ceilings
 from .exchanges import Exchanges
 from .shapes import Shapes
-
-# A hub has at least this many live elements, and half as many again as the part's average bundle.
-_HUB_FROM = 5
 
 
 class Search:
@@ -69,7 +67,7 @@ class Search:
         bundles = self.space.bundles_of(part)
         private = self.space.private(part, bundles)
         tries, spare = self.exchanges.narrow(part, bundles, private)
-        if self.shapes.useful and tries & tries - 1 and len(bundles) > 1:
+        if self.shapes.useful and tries & tries - 1:
             shape = self.shapes.of(part, bundles, private)
             value = self.shape_values.get(shape)
             if value is None:
@@ -81,64 +79,33 @@ class Search:
 
     def _best(self, part: int, bundles: Sequence[Bundle], tries: int, spare: int) -> tuple[int, int | None]:
         """Returns the part's value and the probe that earns it, or None if leaving out `spare` does."""
-        value, known, after, weight = self.value, self.values.get, self.space.after, self.weight
+        # This is the hot loop: `known(state) or value(state, ...)` saves a call for most states.
+        value, known, weight, odds = self.value, self.values.get, self.weight, self.odds
         best, choice = value(part & ~spare, bundles) if spare else -1, None
-        ceilings = self._hub_ceilings(part, bundles, tries)
-        # Failure leaves no more than there was. So if e is best, the value is at most e's on success.
-        options: list[tuple[int, int, int | None]] = []
-        for e, ceiling in ceilings.items():
-            tries ^= 1 << e
-            options.append((min(ceiling[0], self._mean(e, *ceiling)), e, None))
-        while tries:
-            e = tries.bit_length() - 1
-            tries ^= 1 << e
-            active, failed = after(part, e)
-            rest = known(active)
-            options.append((weight[e] + (value(active, bundles) if rest is None else rest), e, failed))
+        ceilings = hub_ceilings(part, bundles, tries, value)
+        options = []
+        for e, active, inactive in self.space.after_each(part, tries):
+            if e in ceilings:
+                options.append((self._bound(e, *ceilings[e]), e, active, inactive))
+            else:
+                # Failure leaves no more than there was. So if e is best, its success bounds the value.
+                options.append((weight[e] + (known(active) or value(active, bundles)), e, active, inactive))
         options.sort(reverse=True)
-        for won, e, inactive in options:
+        for won, e, active, inactive in options:
             if won <= best:
                 break
-            if inactive is None:
-                active, inactive = after(part, e)
-                won = weight[e] + value(active, bundles)
-                if min(won, self._mean(e, won, ceilings[e][1])) <= best:
+            if e in ceilings:
+                rest = value(active, bundles)
+                if self._bound(e, rest, ceilings[e][1]) <= best:
                     continue
-            hit, miss, both = self.odds[e]
-            lost = known(inactive) if miss else 0
-            mean = (hit * won + miss * (value(inactive, bundles) if lost is None else lost)) // both
+                won = weight[e] + rest
+            hit, miss, both = odds[e]
+            mean = (hit * won + miss * (known(inactive) or value(inactive, bundles))) // both if miss else won
             if mean > best:
                 best, choice = mean, e
         return best, choice
 
-    def _mean(self, e: int, won: int, lost: int) -> int:
+    def _bound(self, e: int, rest: int, lost: int) -> int:
+        """Returns the most that the part is worth if `e` is best, from bounds on what its outcomes leave."""
         hit, miss, both = self.odds[e]
-        return (hit * won + miss * lost) // both
-
-    def _hub_ceilings(self, part: int, bundles: Sequence[Bundle], tries: int) -> dict[int, tuple[int, int]]:
-        """Returns, for elements of a hub, upper bounds on what success earns, and on what failure does.
-
-        A probe that takes the hub's room, but no other room and not even the element, leaves at least
-        as much as any real one. So two states bound all of the hub's elements, and for one that the
-        rest of the policy would not miss, the bounds are exact.
-        """
-        ceilings: dict[int, tuple[int, int]] = {}
-        if tries.bit_count() < (_HUB_FROM if len(bundles) > 1 else 2):
-            return ceilings
-        for hub in _hubs(part, bundles):
-            active, inactive = hub.after_any(part)
-            if inactive != part and tries & hub.mentioned:
-                rest, lost = self.value(active, bundles), self.value(inactive, bundles)
-                for e in members(tries & hub.mentioned):
-                    won = self.weight[e] + rest
-                    other = ceilings.get(e, (won, lost))
-                    ceilings[e] = min(won, other[0]), min(lost, other[1])
-        return ceilings
-
-
-def _hubs(part: int, bundles: Sequence[Bundle]) -> Sequence[Bundle]:
-    if len(bundles) < 2:
-        return bundles
-    degrees = [(part & bundle.mentioned).bit_count() for bundle in bundles]
-    least = max(_HUB_FROM, 1.5 * sum(degrees) / len(degrees))
-    return [bundle for bundle, degree in zip(bundles, degrees, strict=True) if degree >= least]
+        return min(self.weight[e] + rest, self.gain[e] + (hit * rest + miss * lost) // both)

@@ -1,8 +1,8 @@
 """The paper's applications, each in its own words: auctions and matching markets."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ..lazy import on_demand
 from .auctions import Auction, Buyer, load_auction
 
 # These load on first use: the audit must run without the solvers, and the readers import this package.
@@ -35,14 +35,7 @@ if TYPE_CHECKING:
     from .reduction import offer_id, probing_instance
     from .revenues import solve_auction
 else:
-
-    def __getattr__(name: str) -> object:
-        if name not in _LAZY:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(_LAZY[name], __name__), name)
-
-    def __dir__() -> list[str]:
-        return list(__all__)
+    __getattr__, __dir__ = on_demand(__name__, _LAZY)
 
 
 __all__ = [

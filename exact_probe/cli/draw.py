@@ -49,7 +49,8 @@ def command(
     format = format or _format_of(out)
     require_writable(out)
     require_distinct_output("--out", out, [file, policy or file])
-    instance, loaded = load(file), None if policy is None else load_policy(policy)
+    with work.reading():
+        instance, loaded = load(file), None if policy is None else load_policy(policy)
     try:
         with work.limited(), nullcontext() if policy is None else at(name_of(policy)):
             picture = draw(instance, loaded, format=format, depth=depth)

@@ -29,7 +29,8 @@ def command(file: str, policy: str, as_json: bool, time_limit: float, memory_lim
     work = Work(time_limit, memory_limit)
     if file == policy == "-":
         raise click.UsageError("only one of FILE and POLICY can be standard input")
-    instance, loaded = load(file), load_policy(policy)
+    with work.reading():
+        instance, loaded = load(file), load_policy(policy)
     try:
         with work.limited(), at(name_of(policy)):
             evaluation = evaluate(instance, loaded)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from rich.status import Status
 
 _QUIET_FOR = 0.5  # seconds before progress appears
+_READING = 10  # seconds
 
 
 class Work:
@@ -43,6 +44,12 @@ class Work:
                     signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._interrupt)
                 )
             self._cleanup.callback(setattr, self, "_status", None)
+            yield
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Reads input under the time limit, but with some seconds at least: bounds need an instance."""
+        with limit(self.seconds and max(self.seconds, _READING)):
             yield
 
     def exit_code(self, limited: bool) -> int:

@@ -56,7 +56,8 @@ def command(
     rate = None if b is None else field("--b", sampling_rate, b)
     if policy is not None:
         _require_output(policy, file)
-    instance = load(file)
+    with work.reading():
+        instance = load(file)
     with work.limited():
         needed = asked if policy is None else [*asked, "optimal"]
         report = solve(instance, needed, time_limit=None, b=rate, relaxation=relaxation, scheme=scheme)

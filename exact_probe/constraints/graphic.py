@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from ..limits import check
 from ..validation import Json, Label, by_label, pair
 from .base import Builtin
 from .trees import RootedForest
@@ -35,7 +36,11 @@ class Graphic(Builtin):
         closing = closing_edges(self.edges, ids)
         rejected = set(closing)
         forest = RootedForest({e: self.edges[e] for e in ids if e not in rejected})
-        return {e: forest.path(*self.edges[e]) for e in closing}
+        circuits = {}
+        for e in closing:
+            check()
+            circuits[e] = forest.path(*self.edges[e])
+        return circuits
 
     def _rank(self, ids: Sequence[str]) -> int:
         return len(ids) - len(closing_edges(self.edges, ids))

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import json
 import re
+import warnings
 from collections.abc import Callable
 from itertools import accumulate
 from typing import Any, Protocol, TypeVar
 
+from ..constraints import Matching
 from ..errors import InputError, at
 from ..instance import Instance
 from ..policies.kinds import Policy
@@ -36,7 +38,13 @@ def load(path: Path) -> Instance:
     >>> len(load("examples/kidney.json").elements)
     9
     """
-    return read_document(path, Instance.from_json, key="elements")
+    instance = read_document(path, Instance.from_json, key="elements")
+    for each in (*instance.inner, *instance.outer):
+        if isinstance(each, Matching) and each.capacities:
+            # It changes nothing, so it is allowed. But it may be a misspelling of a vertex that matters.
+            for vertex in sorted(set(each.capacities).difference(*each.edges.values()))[:1]:
+                warnings.warn(f"{name_of(path)}: capacities: {shown(vertex)} is on no edge", stacklevel=2)
+    return instance
 
 
 def load_policy(path: Path) -> Policy:

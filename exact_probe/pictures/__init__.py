@@ -35,9 +35,9 @@ def draw(
     >>> draw(load("examples/hiring.json"))
     three candidates, two offers, one seat
     <BLANKLINE>
-    probe bo, value 84/25 ≈ 3.36
+    probe bo, value 84/25 = 3.36
     ├─ active 3/5 (+4): stop
-    └─ inactive 2/5: probe ana, value 12/5 ≈ 2.4
+    └─ inactive 2/5: probe ana, value 12/5 = 2.4
        ├─ active 4/5 (+3): stop
        └─ inactive 1/5: stop
     <BLANKLINE>

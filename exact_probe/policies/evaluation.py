@@ -10,10 +10,9 @@ from ..errors import InputError, LimitReached, at
 from ..instance import Instance
 from ..rationals import ZERO, to_fmpq, to_fraction, total
 from ..results import Evaluation
-from ..states.space import Space
 from ..validation import require_type
 from .kinds import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
-from .sweeps import sweep_deadline_order, sweep_order
+from .sweeps import sweep_deadline_order, sweep_sample
 
 
 def evaluate(instance: Instance, policy: Policy) -> Evaluation:
@@ -66,7 +65,13 @@ def _sweep(instance: Instance, policy: Policy, probed: dict[str, fmpq]) -> None:
         for name, mixture in (("outer", policy.outer), ("inner", policy.inner)):
             for index, (_, order) in enumerate(mixture):
                 require_known(f"{name}[{index}]", order)
-        sweep_rounding(instance, policy, probed)
+        if policy.drop_overflow or (instance.inner and instance.outer):
+            sweep_rounding(instance, policy, probed)
+        else:
+            # With one side free, the other side's orders are all there is.
+            for share, order in policy.inner if instance.inner else policy.outer:
+                sample = {e: to_fmpq(policy.sample.get(e, 0)) for e in order}
+                sweep_sample(instance, sample, probed, to_fmpq(share))
     elif isinstance(policy, DeadlineOrderPolicy):
         require_known("order", policy.order)
         sweep_deadline_order(instance, policy.order, probed)
@@ -74,10 +79,4 @@ def _sweep(instance: Instance, policy: Policy, probed: dict[str, fmpq]) -> None:
         assert isinstance(policy, OrderPolicy)
         require_known("order", policy.order)
         require_known("sample", policy.sample)
-        ids = [e for e in policy.order if policy.sample.get(e, 1)]
-        p = [to_fmpq(instance._by_id[e].p) for e in ids]
-        chances = [ZERO] * len(ids)
-        try:
-            sweep_order(Space.of(instance, ids), p, [to_fmpq(policy.sample.get(e, 1)) for e in ids], chances)
-        finally:
-            probed.update(zip(ids, chances, strict=True))
+        sweep_sample(instance, {e: to_fmpq(policy.sample.get(e, 1)) for e in policy.order}, probed)

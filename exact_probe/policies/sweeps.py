@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from flint import fmpq
 
+from ..constraints import Graphic
 from ..instance import Instance
 from ..limits import check
 from ..rationals import ONE, ZERO, to_fmpq
@@ -16,13 +17,55 @@ from ..states.bits import first, members
 from ..states.rules import Bundle
 from ..states.space import Space
 
+_WIDE = 8  # vertices on a graph's frontier, from which measuring each edge on its own is the faster way
+
+
+def sweep_sample(
+    instance: Instance, sample: Mapping[str, fmpq], probed: dict[str, fmpq], mass: fmpq = ONE
+) -> None:
+    """Adds `mass` times the chances of going through `sample`, probing each allowed id with its chance."""
+    ids = [e for e, chance in sample.items() if chance]
+    p = [to_fmpq(instance._by_id[e].p) for e in ids]
+    constraints = [*instance.inner, *instance.outer]
+    graph = constraints[0] if len(constraints) == 1 and not instance.has_deadlines else None
+    if isinstance(graph, Graphic) and _is_wide(graph, ids):
+        from ..schemes.spans import Unconnected
+
+        # In a lone matroid, an element is allowed just when the earlier ones that came up do not span it.
+        came_up = {e: sample[e] * (own if instance.inner else 1) for e, own in zip(ids, p, strict=True)}
+        gauge = Unconnected(graph, {e: came_up[e] for e in graph._mentioned(ids)})
+        for e in reversed(ids):
+            probed[e] += mass * sample[e] * (gauge.safe(e) if e in graph.edges else 1)
+            if e in graph.edges:
+                gauge.remove(e)
+        return
+    space = Space.of(instance, ids)
+    chances = [ZERO] * len(ids)
+    try:
+        sweep_order(space, p, [sample[e] for e in ids], chances, [(space.start, mass)])
+    finally:
+        for e, chance in zip(ids, chances, strict=True):
+            probed[e] += chance
+
+
+def _is_wide(graph: Graphic, order: Sequence[str]) -> bool:
+    """Returns whether at some point many vertices have both an earlier and a later edge."""
+    ends = [vertex for e in graph._mentioned(order) for vertex in graph.edges[e]]
+    last = {vertex: index for index, vertex in enumerate(ends)}
+    frontier: set[str] = set()
+    for index, vertex in enumerate(ends):
+        (frontier.add if index < last[vertex] else frontier.discard)(vertex)
+        if len(frontier) >= _WIDE:
+            return True
+    return False
+
 
 def sweep_order(
     space: Space,
     p: Sequence[fmpq],
     sample: Sequence[fmpq],
     probed: list[fmpq],
-    starts: Iterable[tuple[int, fmpq]] | None = None,
+    starts: Iterable[tuple[int, fmpq]],
 ) -> None:
     """Adds the chances of an order that follows the space's numbering, from weighted starting states.
 
@@ -38,7 +81,7 @@ def sweep_order(
             masses = waiting[first(part)]
             masses[part] = masses[part] + mass if part in masses else mass
 
-    for state, mass in [(space.start, ONE)] if starts is None else starts:
+    for state, mass in starts:
         arrive(state, mass)
     for e, masses in enumerate(waiting):
         shares = sample[e] * p[e], sample[e] * (1 - p[e]), 1 - sample[e]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..constraints import Knapsack, Packing, TreeFlow
+from ..constraints import Graphic, Knapsack, Packing, TreeFlow
 from ..instance import Element, Instance
 from ..policies.evaluation import evaluate
 from ..policies.kinds import Mixture, RoundingPolicy
@@ -75,8 +75,9 @@ def _candidates(system: System, chances: Mapping[str, fmpq], shared: Sequence[st
         yield _measured(system, chances, _only(by_falling_size(system[0], chances)))
     if len(system) == 1 and isinstance(system[0], TreeFlow):
         yield _measured(system, chances, _only(by_rising_depth(system[0], chances)))
-    order, c = filled_from_back(system, chances)
-    yield Scheme(_only(order), c)
+    for rough in (True, False) if any(isinstance(each, Graphic) for each in system) else (False,):
+        order, c = filled_from_back(system, chances, rough)
+        yield Scheme(_only(order), c)
     if small:
         yield Scheme(*best_mixture(system, chances))
 
@@ -101,7 +102,9 @@ def _measured(system: System, chances: Mapping[str, fmpq], mixture: Mixture) -> 
 
 
 def _averaged(system: System, chances: Mapping[str, fmpq], mixture: Mixture) -> dict[str, fmpq]:
-    measures = [(to_fmpq(share), safe_chances(system, chances, order)) for share, order in mixture]
+    measures = [
+        (to_fmpq(share), safe_chances(system, chances, order, rough=True)) for share, order in mixture
+    ]
     return {e: total(share * safe[e] for share, safe in measures) for e in chances}
 
 

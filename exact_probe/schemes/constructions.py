@@ -41,13 +41,15 @@ def is_one_offer(system: System) -> bool:
     return len(system) == 1 and isinstance(system[0], OneOffer)
 
 
-def filled_from_back(system: System, chances: Mapping[str, fmpq]) -> tuple[list[str], fmpq]:
+def filled_from_back(
+    system: System, chances: Mapping[str, fmpq], rough: bool = False
+) -> tuple[list[str], fmpq]:
     """Returns the order that ends each time with the element likeliest to be safe, and its least chance.
 
     No single order has a higher least chance. Chances only rise as elements leave, so on large samples
     an element that already meets the least chance so far is placed without measuring again.
     """
-    gauge = gauge_for(system, chances)
+    gauge = gauge_for(system, chances, rough)
     position = {e: index for index, e in enumerate(chances)}
     left = set(chances)
     stale: dict[int, Collection[str]] = {0: chances}

@@ -28,14 +28,16 @@ class Gauge(Protocol):
         """Takes `e` out, and returns the groups of elements whose chance may have risen."""
 
 
-def gauge_for(system: System, chances: Mapping[str, fmpq]) -> Gauge:
-    """Returns the exact gauge if the sample is small, and otherwise one that multiplies bounds."""
-    return _Exact(system, chances) if len(chances) <= EXACT_UP_TO else Bounded(system, chances)
+def gauge_for(system: System, chances: Mapping[str, fmpq], rough: bool = False) -> Gauge:
+    """Returns the exact gauge if the sample is small, or else one of bounds: with `rough`, on graphs too."""
+    return _Exact(system, chances) if len(chances) <= EXACT_UP_TO else Bounded(system, chances, rough)
 
 
-def safe_chances(system: System, chances: Mapping[str, fmpq], order: Sequence[str]) -> dict[str, fmpq]:
+def safe_chances(
+    system: System, chances: Mapping[str, fmpq], order: Sequence[str], rough: bool = False
+) -> dict[str, fmpq]:
     """Returns each sampled element's chance to be safe in this order, or a proven lower bound on it."""
-    gauge = gauge_for(system, chances)
+    gauge = gauge_for(system, chances, rough)
     safe = {}
     for e in reversed(order):
         if e in chances:
@@ -58,9 +60,9 @@ class _Exact:
         return [self.position]
 
 
-def _rowless_gauge(constraint: Constraint, chances: Mapping[str, fmpq]) -> Gauge:
+def _rowless_gauge(constraint: Constraint, chances: Mapping[str, fmpq], rough: bool) -> Gauge:
     if isinstance(constraint, Graphic):
-        return Unconnected(constraint, chances)
+        return Unconnected(constraint, chances, rough)
     if constraint.is_matroid:
         return Unspanned(constraint, chances)
     return _Exact(System(tuple(chances), (constraint,)), chances)
@@ -69,7 +71,9 @@ def _rowless_gauge(constraint: Constraint, chances: Mapping[str, fmpq]) -> Gauge
 class Bounded:
     """Safe in each constraint is safe in all, and by Harris's inequality those chances multiply."""
 
-    def __init__(self, system: Iterable[Constraint], chances: Mapping[str, fmpq]) -> None:
+    def __init__(
+        self, system: Iterable[Constraint], chances: Mapping[str, fmpq], rough: bool = False
+    ) -> None:
         self.chances = chances
         self.rows: dict[str, list[SampledRow]] = {e: [] for e in chances}
         self.gauges: dict[str, list[Gauge]] = {e: [] for e in chances}
@@ -77,7 +81,7 @@ class Bounded:
             own = {e: chances[e] for e in constraint._mentioned(chances)}
             rows = constraint._rows(list(chances))
             if rows is None:
-                gauge = _rowless_gauge(constraint, own)
+                gauge = _rowless_gauge(constraint, own, rough)
                 for e in own:
                     self.gauges[e].append(gauge)
             for row in rows or ():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from itertools import islice
 from typing import TypeAlias
 
 from flint import fmpq
@@ -16,6 +17,8 @@ from ..states.space import Space
 
 # For each two neighbours, the chance that no sampled edge joins them.
 _Network: TypeAlias = dict[str, dict[str, fmpq]]
+
+_NEAR = 5  # vertices that a rough measurement keeps apart
 
 
 class Unspanned:
@@ -34,9 +37,14 @@ class Unspanned:
 
 
 class Unconnected:
-    """The gauge for a graph. It merges parallel edges and edges in series before it sweeps."""
+    """The gauge for a graph. It merges parallel edges and edges in series before it sweeps.
 
-    def __init__(self, graph: Graphic, chances: Mapping[str, fmpq]) -> None:
+    If `rough`, it also merges all far vertices into one. That can only connect more, so the chance is a
+    lower bound, and it takes polynomial time.
+    """
+
+    def __init__(self, graph: Graphic, chances: Mapping[str, fmpq], rough: bool = False) -> None:
+        self.rough = rough
         self.here = {e: (graph.edges[e], chance) for e, chance in chances.items()}
         self.copies = Counter(self.here.values())
         self.known: dict[tuple[tuple[str, str], fmpq], fmpq] = {}
@@ -48,7 +56,7 @@ class Unconnected:
             for ((u, v), chance), count in (self.copies - Counter([own])).items():
                 _link(network, u, v, (1 - chance) ** count)
             _reduce_series(network, own[0])
-            self.known[own] = _apart_chance(network, own[0])
+            self.known[own] = _apart_chance(network, own[0], _NEAR if self.rough else len(network))
         return self.known[own]
 
     def remove(self, e: str) -> Iterable[Collection[str]]:
@@ -67,19 +75,20 @@ def _unspanned_chance(matroid: Constraint, e: str, others: Mapping[str, fmpq]) -
     return reached[last]
 
 
-def _apart_chance(network: _Network, ends: tuple[str, str]) -> fmpq:
-    """Returns the chance that no sampled path joins the ends. Breadth first keeps the frontier narrow."""
-    edges = {"asked": ends}
+def _apart_chance(network: _Network, ends: tuple[str, str], near: int) -> fmpq:
+    """Returns the chance that no sampled path joins the ends, with all but the `near` vertices merged."""
+    # Breadth first, which keeps the sweep's frontier narrow.
+    queue = list(dict.fromkeys(ends))
+    place = {vertex: index for index, vertex in enumerate(queue)}
+    edges = {"asked": (place[ends[0]], place[ends[1]])}
     chances = {}
-    reached = {ends[0]: 0}
-    queue = [ends[0]]
-    for u in queue:
+    for u in islice(queue, near):
         for v, apart in network[u].items():
-            if reached.setdefault(v, len(queue)) == len(queue):
+            if place.setdefault(v, len(queue)) == len(queue):
                 queue.append(v)
-            if reached[v] > reached[u]:
+            if place[v] > place[u]:
                 name = str(len(edges))
-                edges[name], chances[name] = (u, v), 1 - apart
+                edges[name], chances[name] = (place[u], min(place[v], near)), 1 - apart
     return _unspanned_chance(Graphic(edges), "asked", chances)
 
 

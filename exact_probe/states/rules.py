@@ -1,24 +1,28 @@
-"""How rows and trackers keep their part of a state, each in a field of bits of its own."""
+"""How rows and trackers keep their part of a state, each in a field of bits of its own.
+
+A rule's `sight` is the bits of a state on which its `take` depends.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from .bits import union
 from .trackers import Tracker
+
+# The bits that stay and the bits that are set: first on success, then on failure.
+Move: TypeAlias = tuple[int, int, int, int]
 
 
 class RowRule:
     """A row in integers. Its field holds the room left, or 0 once the row can no longer bind."""
 
-    __slots__ = ("by_size", "counts", "field", "inner", "mentioned", "of_size", "shift", "sizes", "start")
-
     def __init__(self, sizes: Mapping[int, int], capacity: int, inner: bool, shift: int) -> None:
         self.sizes = sizes
         self.inner = inner
         self.shift = shift
-        self.field = (1 << capacity.bit_length()) - 1 << shift
+        self.field = self.sight = (1 << capacity.bit_length()) - 1 << shift
         self.start = capacity << shift
         self.of_size: dict[int, int] = {}
         for e, size in sizes.items():
@@ -37,7 +41,12 @@ class RowRule:
         if not room:
             return 0, 0
         room -= self.sizes[e]
-        return self.field | union(some for size, some in self.by_size if size > room), room << self.shift
+        clear = self.field
+        for size, some in self.by_size:
+            if size <= room:
+                break
+            clear |= some
+        return clear, room << self.shift
 
     def binding_room(self, state: int) -> int:
         """Returns the room left if the live elements can overflow it, and otherwise 0."""
@@ -53,15 +62,15 @@ class RowRule:
 class Bundle:
     """The rows that mention the same elements, such as a vertex's two rows, settled in one look-up."""
 
-    __slots__ = ("_inner_counts", "known", "lower", "mentioned", "rows", "uneven", "window")
-
     def __init__(self, rows: Sequence[RowRule]) -> None:
         self.rows = sorted(rows, key=lambda row: row.inner)
+        self.counting = [row for row in rows if row.counts]
         self.mentioned = rows[0].mentioned
         self.window = self.mentioned | union(row.field for row in rows)
-        self.uneven = union(row.field for row in rows if not row.counts)
-        self._inner_counts = [row for row in rows if row.inner and row.counts]
         self.lower = (1 << min(row.shift for row in rows)) - 1
+        # The fields of the rows with unequal sizes, and of the outer rows that count.
+        self.uneven = union(row.field for row in rows if not row.counts)
+        self.probe_counts = union(row.field for row in self.counting if not row.inner)
         self.known: dict[int, int] = {}
 
     def settle(self, seen: int) -> int:
@@ -78,20 +87,9 @@ class Bundle:
             fields |= room << row.shift
         return fields and fields | seen & self.mentioned
 
-    def after_any(self, state: int) -> tuple[int, int]:
-        """Returns the states with one less room in the counting rows: in all, and in the outer ones only."""
-        active = inactive = state
-        for row in self.rows:
-            if row.counts:
-                clear, put = row.take(state, self.mentioned.bit_length() - 1)
-                active = active & ~clear | put
-                if not row.inner:
-                    inactive = inactive & ~clear | put
-        return active, inactive
-
     def ends_at_success(self, state: int) -> bool:
         """Returns whether an inner row has room for just one more element."""
-        return any(state & row.field == 1 << row.shift for row in self._inner_counts)
+        return any(row.inner and row.room(state) == 1 for row in self.counting)
 
 
 class TrackedRule:
@@ -105,6 +103,7 @@ class TrackedRule:
         self.shift = shift
         self.mentioned = tracker.mentioned
         self.field = (1 << self.WIDTH) - 1 << shift
+        self.sight = self.field | self.mentioned
         self._residues: list[Hashable] = [None]
         self._numbers: dict[Hashable, int] = {}
         self.start = self._bits(tracker.start)
@@ -133,3 +132,20 @@ class TrackedRule:
         if number == len(self._residues):
             self._residues.append(residue)
         return number << self.shift
+
+
+def move(rules: Sequence[RowRule | TrackedRule], state: int, e: int) -> Move:
+    """Returns what a probe of `e` does under these rules. It does not clear the element's own bit."""
+    clear_active = set_active = clear_inactive = set_inactive = 0
+    for rule in rules:
+        clear, put = rule.take(state, e)
+        clear_active |= clear
+        set_active |= put
+        if not rule.inner:
+            clear_inactive |= clear
+            set_inactive |= put
+    for rule in rules:
+        # Forget at once the room of a rule that success empties, so that more states meet unsplit.
+        if not rule.mentioned & ~clear_active:
+            set_active &= ~rule.field
+    return ~clear_active, set_active, ~clear_inactive, set_inactive

@@ -13,7 +13,7 @@ from ..constraints import Constraint
 from ..instance import Instance
 from ..limits import check
 from .bits import joined, mask_of, members, union
-from .rules import Bundle, RowRule, TrackedRule
+from .rules import Bundle, Move, RowRule, TrackedRule, move
 from .trackers import Clock, tracker_for
 
 _CACHED = 200_000  # entries in the tables of moves and bundles, which are emptied when full
@@ -52,7 +52,7 @@ class Space:
         self.timed_or_inner = self._fields[-1] | union(fields for fields, _, is_inner in owned if is_inner)
         # A move depends only on the bits in its element's sight.
         self._sight: list[int] = [0] * len(ids)
-        self._moves: list[dict[int, tuple[int, int, int, int]]] = [{} for _ in ids]
+        self._moves: list[dict[int, Move]] = [{} for _ in ids]
         self._cached = 0
 
     @classmethod
@@ -62,8 +62,22 @@ class Space:
 
     def after(self, state: int, e: int) -> tuple[int, int]:
         """Returns the states after the live element `e` is probed: if it is active, and if not."""
-        move = self._moves[e].get(state & self._sight[e]) or self._new_move(state, e)
-        return state & move[0] | move[1], state & move[2] | move[3]
+        known = self._moves[e].get(state & self._sight[e])
+        keep_active, active, keep_inactive, inactive = known or self._new_move(state, e)
+        return state & keep_active | active, state & keep_inactive | inactive
+
+    def after_each(self, state: int, probes: int) -> list[tuple[int, int, int]]:
+        """Returns (e, *after(state, e)) for each of a set of live elements, without a call for each."""
+        moves, sight = self._moves, self._sight
+        outcomes = []
+        while probes:
+            e = probes.bit_length() - 1
+            probes ^= 1 << e
+            keep_active, active, keep_inactive, inactive = moves[e].get(state & sight[e]) or self._new_move(
+                state, e
+            )
+            outcomes.append((e, state & keep_active | active, state & keep_inactive | inactive))
+        return outcomes
 
     def split(self, state: int, bundles: Sequence[Bundle] | None = None) -> tuple[int, list[int]]:
         """Returns the live elements that nothing can block, and a state for each separate problem left.
@@ -122,26 +136,18 @@ class Space:
             seen |= bundle.mentioned
         return part & seen & ~shared
 
-    def _new_move(self, state: int, e: int) -> tuple[int, int, int, int]:
-        """Returns, for success and then for failure, the bits that stay and the bits that are set."""
+    def _new_move(self, state: int, e: int) -> Move:
         self._count_entry()
-        clear_active = clear_inactive = sight = 1 << e
-        set_active = set_inactive = 0
-        for rule in self.rules_of[e]:
-            sight |= rule.field | (rule.mentioned if isinstance(rule, TrackedRule) else 0)
-            clear, put = rule.take(state, e)
-            clear_active |= clear
-            set_active |= put
-            if not rule.inner:
-                clear_inactive |= clear
-                set_inactive |= put
-        for rule in self.rules_of[e]:
-            # Forget at once the room of a row that success empties, so that more states meet unsplit.
-            if not rule.mentioned & ~clear_active:
-                set_active &= ~rule.field
-        self._sight[e] = sight
-        move = self._moves[e][state & sight] = ~clear_active, set_active, ~clear_inactive, set_inactive
-        return move
+        rules, own = self.rules_of[e], 1 << e
+        self._sight[e] = self._sight[e] or own | union(rule.sight for rule in rules)
+        keep_active, active, keep_inactive, inactive = move(rules, state, e)
+        made = self._moves[e][state & self._sight[e]] = (
+            keep_active & ~own,
+            active,
+            keep_inactive & ~own,
+            inactive,
+        )
+        return made
 
     def _count_entry(self) -> None:
         self._cached += 1

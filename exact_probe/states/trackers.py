@@ -14,7 +14,8 @@ from itertools import accumulate
 from operator import or_
 from typing import Any, Generic, TypeVar
 
-from ..constraints import Constraint, Graphic
+from ..constraints import Constraint, Custom, Graphic
+from ..constraints.base import Builtin
 from ..limits import check
 from .bits import joined, mask_of, members, union
 
@@ -73,6 +74,9 @@ class MatroidTracker(OracleTracker):
 
     def __init__(self, constraint: Constraint, ids: Sequence[str]) -> None:
         super().__init__(constraint, ids)
+        if not isinstance(constraint, Builtin):
+            # The default for circuits asks the same questions again and again.
+            self.constraint = Custom(lru_cache(2**17)(constraint._allows), is_matroid=True)
         self.circuits = lru_cache(2**14)(self._circuits)
         self.first_basis = lru_cache(2**16)(self._first_basis)
 
@@ -104,8 +108,10 @@ class GraphicTracker(Tracker[frozenset[int]]):
     def __init__(self, graph: Graphic, ids: Sequence[str]) -> None:
         stars: dict[str, int] = {}
         self.mentioned = self.loops = 0
+        circuits = graph._circuits(graph._mentioned(ids))
+        on_cycles = set(circuits).union(*circuits.values())
         for index, e in enumerate(ids):
-            if e in graph.edges:
+            if e in on_cycles:
                 u, v = graph.edges[e]
                 self.mentioned |= 1 << index
                 self.loops |= (u == v) << index

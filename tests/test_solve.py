@@ -1,0 +1,184 @@
+"""`solve` and `evaluate` as a user meets them: output, options, limits and interrupts."""
+
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+from fractions import Fraction
+from itertools import combinations
+from unittest import mock
+
+import pytest
+
+import exact_probe as ep
+from exact_probe import limits
+from exact_probe.scheduling import share_time
+from proofs_check import definitions as plain
+from tests.support import EXAMPLES, call, spawn
+
+HIRING, KIDNEY = EXAMPLES / "hiring.json", EXAMPLES / "kidney.json"
+
+
+@pytest.fixture(scope="module")
+def hard(tmp_path_factory):
+    """A complete graph on 24 people, all chances different: no machine finds its optimum."""
+    edges = dict(enumerate(combinations(range(24), 2)))
+    elements = [ep.Element(e, Fraction(1 + e * 37 % 277, 279)) for e in edges]
+    path = tmp_path_factory.mktemp("hard") / "hard.json"
+    ep.save(ep.Instance(elements, [ep.Matching(edges)], [ep.Matching(edges, 2)]), path)
+    return path
+
+
+def test_json_has_the_keys_asked_for():
+    assert list(json.loads(call("solve", HIRING, "--json").stdout)) == [
+        "format",
+        "optimal",
+        "lp",
+        "greedy",
+        "rounding",
+    ]
+    assert "nonadaptive" in json.loads(call("solve", HIRING, "--json", "--all").stdout)
+    result = json.loads(
+        call("solve", "-", "--json", "--only", "greedy, optimal", stdin=HIRING.read_text()).stdout
+    )
+    assert set(result) == {"format", "optimal", "greedy"}
+    assert (result["optimal"]["value"], result["greedy"]["guarantee"]) == ("84/25", None)
+
+
+def test_the_table_shortens_what_json_keeps_whole():
+    tiny = json.dumps({"name": "[red]x", "elements": [{"id": "a", "p": "1e-6000"}]})
+    table = call("solve", "-", stdin=tiny).stdout
+    assert "1/10000…00000" in table and "1e-6000" in table and "[red]x" in table
+    assert json.loads(call("solve", "-", "--json", stdin=tiny).stdout)["lp"]["value"] == "1/1" + "0" * 6000
+
+
+def test_a_near_miss_is_not_shown_as_all_of_the_optimum():
+    elements = [{"id": "a", "p": 1, "w": "0.9999999999"}, {"id": "b", "p": 1}]
+    near = json.dumps({"elements": elements, "outer": [{"kind": "uniform", "rank": 1}]})
+    assert "<100%" in call("solve", "-", "--only", "optimal,greedy", stdin=near).stdout
+
+
+def test_the_written_tree_earns_the_optimum(tmp_path):
+    assert call("solve", KIDNEY, "--only", "lp", "--policy", tmp_path / "tree.json").returncode == 0
+    result = json.loads(call("evaluate", KIDNEY, tmp_path / "tree.json", "--json").stdout)
+    assert Fraction(result["value"]) == plain.optimal(ep.load(KIDNEY))
+    assert Fraction(result["value"]) == 2 * sum(map(Fraction, result["chosen"].values()))
+
+
+def test_a_forbidden_probe_is_told_with_its_path():
+    tree = {"kind": "tree", "nodes": [{"probe": "bo", "active": 1}, {"probe": "cy"}]}
+    done = call("evaluate", HIRING, "-", stdin=json.dumps(tree))
+    assert done.returncode == 2
+    assert 'nodes[1]: "cy" may not be probed after "bo" active: it does not fit inner[0]' in done.stderr
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["--only", "optimum"],
+        ["--only", "lp", "--all"],
+        ["--b", "0"],
+        ["--b", "2"],
+        ["--time-limit", "nan"],
+        ["--policy", "-"],
+    ],
+)
+def test_bad_options(options):
+    done = call("solve", HIRING, *options)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert options[0] in done.stderr
+
+
+def test_b_and_the_relaxation_reach_the_solvers():
+    result = json.loads(call("solve", KIDNEY, "--json", "--b", "1/3", "--relaxation", "rank").stdout)
+    assert (result["rounding"]["b"], result["lp"]["relaxation"]) == ("1/3", "rank")
+    for e, y in result["lp"]["y"].items():
+        assert Fraction(result["rounding"]["policy"]["sample"].get(e, 0)) == Fraction(y) / 3
+
+
+def test_a_capacity_for_a_vertex_on_no_edge_gets_a_note():
+    matching = {"kind": "matching", "edges": {"a": ["Ada", "Ben"]}, "capacities": {"ada": 0}}
+    done = spawn(
+        "solve", "-", "--json", stdin=json.dumps({"elements": [{"id": "a", "p": 1}], "outer": [matching]})
+    )
+    assert (done.returncode, done.stderr) == (
+        0,
+        'exact-probe: note: standard input: capacities: "ada" is on no edge\n',
+    )
+
+
+def test_a_small_solve_imports_nothing_heavy():
+    argv = [sys.executable, "-X", "importtime", "-m", "exact_probe", "solve", HIRING, "--json"]
+    imported = {
+        line.split("|")[-1].strip()
+        for line in subprocess.run(argv, capture_output=True, text=True).stderr.split("\n")
+    }
+    assert "flint" in imported
+    assert not imported & {"rich", "numpy", "networkx", "sympy", "highspy", "hypothesis", "proofs_check"}
+
+
+@pytest.mark.parametrize("relaxation", ["natural", "approximate"])
+@pytest.mark.parametrize("seconds", [0, 30, 100, 300, 1000, 2000, 4000, 8000])
+def test_bounds_are_true_wherever_the_limit_falls(seconds, relaxation):
+    instance = ep.load(KIDNEY)
+    instance = ep.Instance(instance.elements, instance.inner, [ep.Uniform(5)])
+    names = ["optimal", "nonadaptive", "lp", "greedy", "rounding"]
+    truth = ep.solve(instance, names, relaxation=relaxation)
+    # A clock that gains a second at each look makes the place of the stop repeatable.
+    with mock.patch.object(limits, "monotonic", side_effect=iter(range(10**9)).__next__):
+        report = ep.solve(instance, names, time_limit=seconds, relaxation=relaxation)
+    assert report.limited or seconds > 1000
+    for name, result in report.items():
+        if isinstance(result, ep.Unfinished):
+            assert result.lower <= truth[name].value <= result.upper
+            assert "value" not in report.to_json()[name]
+        else:
+            assert result.value == truth[name].value
+
+
+def test_a_task_that_ran_out_gets_the_time_that_others_left():
+    def needs(looks):
+        return lambda: [limits.check() for _ in range(looks)] and looks
+
+    with mock.patch.object(limits, "monotonic", side_effect=iter(range(10**9)).__next__), ep.limit(1000):
+        assert share_time({"long": needs(500), "quick": needs(5), "short": needs(50)}) == {
+            "long": 500,
+            "quick": 5,
+            "short": 50,
+        }
+    with mock.patch.object(limits, "monotonic", side_effect=iter(range(10**9)).__next__), ep.limit(1000):
+        results = share_time({"endless": needs(10**6), "short": needs(400)})
+    assert (results["endless"].status, results["short"]) == ("limit", 400)
+
+
+@pytest.mark.parametrize(
+    ("option", "amount", "reason"), [("--time-limit", 1, "time"), ("--memory-limit", 1, "memory")]
+)
+def test_a_limit_gives_exit_3_and_keeps_an_old_file(hard, tmp_path, option, amount, reason):
+    (tmp_path / "tree.json").write_text("old")
+    done = spawn(
+        "solve", hard, "--json", "--only", "optimal", option, amount, "--policy", tmp_path / "tree.json"
+    )
+    optimal = json.loads(done.stdout)["optimal"]
+    assert (done.returncode, optimal["status"], (tmp_path / "tree.json").read_text()) == (3, "limit", "old")
+    assert reason in optimal["reason"]
+    assert 0 <= Fraction(optimal["lower"]) < Fraction(optimal["upper"])
+
+
+def test_progress_shows_on_a_terminal_and_an_interrupt_prints_what_is_known(hard):
+    screen, terminal = pty.openpty()
+    argv = [sys.executable, "-m", "exact_probe", "solve", hard, "--json", "--only", "lp,optimal"]
+    environment = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(argv, stdout=subprocess.PIPE, stderr=terminal, env=environment) as process:
+        os.close(terminal)
+        shown = b""
+        while b"optimal:" not in shown:
+            shown += os.read(screen, 1000)
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate()[0])
+    os.close(screen)
+    assert (process.returncode, result["optimal"]["reason"]) == (130, "it was interrupted")
+    assert 0 < Fraction(result["optimal"]["lower"]) < Fraction(result["optimal"]["upper"])
+    assert result["optimal"]["upper"] == result["lp"]["value"]
