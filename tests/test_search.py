@@ -75,6 +75,7 @@ def test_patience_is_on_the_graph_of_the_matching():
     def holds(instance):
         [matching], [patience] = instance.inner, instance.outer
         assert (matching.edges, matching.capacity, matching.capacities) == (patience.edges, 1, {})
+        assert len(set(map(frozenset, matching.edges.values()))) == len(matching.edges)
         return instance.has_deadlines
 
     assert (

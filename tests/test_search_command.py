@@ -203,6 +203,9 @@ def test_a_scheduler_that_is_not_there():
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
         done = run("greedy >= lp", "--scheduler", address, "--time-limit", 0.5)
     assert done.returncode == 2 and f'cannot reach "{address}"' in done.stderr
+    for malformed in (address.replace("tcp", "tpc"), "tcp://127.0.0.1:port"):
+        done = run("greedy >= lp", "--scheduler", malformed)
+        assert done.returncode == 2 and f'cannot reach "{malformed}"' in done.stderr
 
 
 def test_without_dask_the_message_says_what_to_install(monkeypatch):

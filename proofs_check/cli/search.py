@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -16,12 +16,11 @@ from exact_probe.rationals import decimal
 from exact_probe.tables import both
 from exact_probe.validation import field
 
-from ..searching import SearchResult, Trial
-from ..searching.domain import domain_of, element_count, kinds
-from ..searching.driver import DEFAULT_SECONDS, read_claim, run_search, worker_count
-from ..searching.merging import Tally
-from ..searching.rounds import Plan
+if TYPE_CHECKING:
+    from ..searching import SearchResult, Trial
+    from ..searching.merging import Tally
 
+_SECONDS = 60
 _STOPS = {
     "time": "The time ran out.",
     "memory": "The memory limit was reached.",
@@ -43,7 +42,7 @@ _STOPS = {
     "--time-limit",
     type=Positive(),
     metavar="S",
-    help=f"Seconds for the whole command.  [default: {DEFAULT_SECONDS}, or none with --tries]",
+    help=f"Seconds for the whole command.  [default: {_SECONDS}, or none with --tries]",
 )
 @click.option("--out", metavar="FILE", help="Write the counterexample here, if there is one.")
 @click.option("--tightest", metavar="FILE", help="Write the tightest instance here, counterexample or not.")
@@ -62,7 +61,10 @@ def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **
 
     The exit code is 1 if there is a counterexample, and 0 if the time or the tries run out.
     """
-    work = Work(options["time_limit"] or (None if options["tries"] else DEFAULT_SECONDS))
+    work = Work(options["time_limit"] or (None if options["tries"] else _SECONDS))
+    # Imported here, so that loading the solvers counts against the time limit.
+    from ..searching.driver import run_search, worker_count
+
     tally = _tally(claim, options)
     workers = field("--workers", worker_count, options["workers"])
     files = {"--out": out, "--tightest": tightest}
@@ -91,6 +93,11 @@ def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **
 
 
 def _tally(claim: str, options: dict[str, Any]) -> Tally:
+    from ..searching.domain import domain_of, element_count, kinds
+    from ..searching.driver import read_claim
+    from ..searching.merging import Tally
+    from ..searching.rounds import Plan
+
     read = read_claim(claim)
     inner, outer = (field(f"--{side}", kinds, options[side]) for side in ("inner", "outer"))
     most = options["max_elements"]
@@ -135,15 +142,15 @@ def _summary(result: SearchResult) -> list[str]:
     stop = _STOPS.get(result.stopped, "")
     lines = [
         f"{verdict.get(result.verdict, 'No counterexample to')} {result.claim}",
-        f"Tried {result.tried:,} instances with seed {result.seed}{skipped}. {stop}",
+        f"Tried {_counted(result.tried, 'instance')} with seed {result.seed}{skipped}. {stop}",
     ]
     if result.lost_workers:
-        lines.append(f"A worker was lost {result.lost_workers:,} time{'s' * (result.lost_workers > 1)}.")
+        lines.append(f"A worker was lost {_counted(result.lost_workers, 'time')}.")
     if best:
         size, noun = len(best.instance.ids), "element" if hasattr(best.instance, "elements") else "buyer"
         which = "tightest" if best.holds else "smallest found"
         lines += [
-            f"The {which} has {size} {noun}{'s' * (size > 1)}:",
+            f"The {which} has {_counted(size, noun)}:",
             *(f"  {line}" for line in _figures(best)),
         ]
         if not result.shrunk:
@@ -156,6 +163,10 @@ def _summary(result: SearchResult) -> list[str]:
     if result.verdict == "not_refuted":
         lines.append("A search is no proof.")
     return [line.rstrip() for line in lines]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _figures(trial: Trial) -> list[str]:

@@ -27,11 +27,11 @@ _STANDS_FOR = {kind: {kind} for kind in KINDS} | {
     "matroid": {kind for kind in KINDS if KINDS[kind].is_matroid},
     "patience": {"matching"},
 }
-# The sides on which a statement's hypotheses can be met, where chance would seldom meet them.
-_HOMES: dict[str, tuple[Kinds, Kinds]] = {
-    "stochastic-matching": (("matching",), ("patience",)),
-    "dating-distance": (("matching",), ("laminar", "laminar")),
-    "kidney-deadlines": (("matching",), ()),
+# These statements need an inner matching and a certain outer side, which chance would seldom give them.
+_OUTER_OF_MARKETS: dict[str, Kinds] = {
+    "stochastic-matching": ("patience",),
+    "dating-distance": ("laminar", "laminar"),
+    "kidney-deadlines": (),
 }
 
 
@@ -94,8 +94,9 @@ def domain_of(
     """Returns the domain that was asked for. A statement's hypotheses settle what was left open."""
     inside, outside = field("inner", kinds, inner), field("outer", kinds, outer)
     if isinstance(claim, OfStatement):
-        home = _HOMES.get(claim.statement.id, (None, None))
-        inside, outside = home[0] if inside is None else inside, home[1] if outside is None else outside
+        if claim.statement.id in _OUTER_OF_MARKETS and inside in (None, ("matching",)):
+            inside = ("matching",)
+            outside = _OUTER_OF_MARKETS[claim.statement.id] if outside is None else outside
         unweighted = unweighted or equal_weights in claim.statement.needs
         deadlines = deadlines or some_deadline in claim.statement.needs
     if claim.about is Auction:
@@ -144,7 +145,12 @@ def _fit(constraints: Sequence[Json], wanted: Kinds) -> bool:
 
 
 def _share_graph(matching: Json, patience: Json) -> None:
-    """Makes the two the classical pair: a plain matching, and a patience at each vertex of its graph."""
+    """Makes the two the classical pair: a plain matching on a simple graph, and a patience at each vertex."""
     matching.pop("capacity", None)
     matching.pop("capacities", None)
+    seen = set()
+    for ends in matching["edges"].values():
+        if frozenset(ends) in seen:
+            ends[1] = str(1 + max(int(v) for other in matching["edges"].values() for v in other))
+        seen.add(frozenset(ends))
     patience["edges"] = matching["edges"]

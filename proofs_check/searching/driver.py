@@ -17,15 +17,16 @@ from exact_probe.validation import field, require_type, whole
 
 from ..statements import Statement
 from .claims import Claim, OfFunction, OfStatement
+from .cluster import Cluster
 from .domain import Domain, domain_of
 from .merging import Tally
 from .outcome import SearchResult, Trial
 from .parsing import parse
-from .pools import Cluster, Pool, Processes
+from .pools import Pool, Processes
 from .rounds import Plan
 from .shrinking import Shrinker
 
-DEFAULT_SECONDS = 60
+_SECONDS = 60
 _MOST_WORKERS = 1024
 _KEPT_BACK = 0.15, 10  # for shrinking and confirming: this share of the time, and at most these seconds
 _GRACE = 3  # seconds for them after an interrupt
@@ -69,9 +70,7 @@ def search(
     tally = Tally(Plan(read, domain, field("seed", whole, seed)), wanted)
     with ExitStack() as stack:
         with at("time_limit"):
-            stack.enter_context(
-                limit(DEFAULT_SECONDS if time_limit is None and tries is None else time_limit)
-            )
+            stack.enter_context(limit(_SECONDS if time_limit is None and tries is None else time_limit))
         return run_search(tally, workers, scheduler)
 
 

@@ -92,6 +92,19 @@ def _own_number(data: Json, rng: Random) -> None:
     _move(rng.choice([site for site in sites(member) if varied or site.key != "w"]), rng)
 
 
+def _trade(data: Json, rng: Random) -> None:
+    """Trades chance for weight. Tight cases lie on ridges, which one number alone cannot follow."""
+    element = rng.choice(members(data))
+    if "p" in element and (p := Fraction(element["p"])):
+        new, w = _chance(p, rng), Fraction(element["w"])
+        # What stays level is p·(w − floor): the gain over an alternative that is worth `floor`.
+        floor = rng.choice((0, min(w, Fraction(rng.choice(members(data))["w"])))) * rng.choice(
+            (1, Fraction(1, 2))
+        )
+        moved = min(floor + (w - floor) * p / new, Fraction(_LARGEST))
+        element["p"], element["w"] = str(new), str(moved.limit_denominator(rng.choice((1, 2, 10))))
+
+
 def _distribution(buyer: Json, rng: Random) -> None:
     odds = {Fraction(value): Fraction(share) for value, share in buyer["values"].items()}
     value, action = rng.choice(list(odds)), rng.randrange(6)
@@ -216,7 +229,7 @@ def _replace(data: Json, rng: Random) -> None:
 
 _EDITS: tuple[Callable[[Json, Random], None], ...] = (
     *[_own_number] * 8,
-    *[_own_part, _constraint_number, _membership] * 3,
+    *[_trade, _own_part, _constraint_number, _membership] * 3,
     *[_frame, _grow] * 2,
     *(_swap, _replace),
 )

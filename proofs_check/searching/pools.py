@@ -1,4 +1,4 @@
-"""Where rounds are played: in this process, in worker processes, or on a Dask cluster."""
+"""Where rounds are played: in this process, or in worker processes."""
 
 from __future__ import annotations
 
@@ -9,16 +9,12 @@ import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from typing import Any, Protocol
+from typing import Protocol
 
-from exact_probe import InputError
 from exact_probe.limits import seconds_left
-from exact_probe.rationals import printable, shown
 
 from .rounds import Log, Round, play
 from .worker import packed, serve
-
-_CONNECT_WITHIN = 5  # seconds
 
 
 class Job(Protocol):
@@ -107,68 +103,10 @@ class Processes(Pool):
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             return None
         self._idle.put(worker)
-        return _unpacked(reply)
+        return unpacked(reply)
 
 
-class Cluster(Pool):
-    """The workers of a Dask scheduler, which need the same release of exact-probe."""
-
-    def __init__(self, address: str) -> None:
-        try:
-            import distributed
-        except ImportError:
-            raise InputError(
-                "a cluster needs Dask: pip install 'exact-probe[cluster]'", "scheduler"
-            ) from None
-        try:
-            wait = min(_CONNECT_WITHIN, seconds_left())
-            connect: Any = distributed.Client
-            self._client = connect(address, timeout=wait, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach {shown(address)}: {printable(str(error))}", "scheduler") from None
-        self._width = 1
-
-    def width(self) -> int:
-        return self._width
-
-    def submit(self, round: Round) -> Job:
-        request = packed(round, seconds_left())
-        try:
-            # Workers come and go. One round more than there are keeps them all busy.
-            self._width = (
-                len(self._client.nthreads(callback_timeout=min(_CONNECT_WITHIN, seconds_left()))) + 1
-            )
-            return _Remote(self._client.submit(serve, request, pure=False))
-        except Exception:  # Dask has no one error for a scheduler that is gone
-            return _Remote(None)
-
-    def close(self) -> None:
-        with suppress(OSError):
-            self._client.close(timeout=1)
-
-
-class _Remote:
-    def __init__(self, future: Any) -> None:
-        self._future = future
-
-    def done(self) -> bool:
-        return self._future is None or bool(self._future.done())
-
-    def result(self) -> Log | Exception | None:
-        from concurrent.futures import CancelledError
-
-        from distributed import KilledWorker
-
-        try:
-            return self._future and _unpacked(
-                self._future.result(timeout=min(_CONNECT_WITHIN, seconds_left() + 1))
-            )
-        except (KilledWorker, CancelledError, OSError):
-            return None
-        except ImportError as error:
-            return InputError(f"a worker lacks what the search needs: {printable(str(error))}", "scheduler")
-
-
-def _unpacked(reply: bytes) -> Log | Exception:
+def unpacked(reply: bytes) -> Log | Exception:
+    """Returns a worker's answer."""
     answer: Log | Exception = pickle.loads(reply)
     return answer

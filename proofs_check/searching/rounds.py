@@ -21,6 +21,7 @@ _SURVEYED, _SURVEY_STEPS = 16, 16  # so many of the draws are surveyed, for so l
 _STARTS = 2  # the best instances so far, from each of which the round walks on
 _STEPS = 600  # in a round that carries on; a fresh one takes half as many
 _HEATS = (0, 0.002, 0.01, 0.04)
+_FIRST_SIZE = 8  # elements
 _LINES = 8  # the most lines of descent that are carried on
 
 
@@ -146,7 +147,9 @@ class Plan:
             rng = Random(f"{seed}/line")
             line = list(self._lines)[min(rng.randrange(len(self._lines)) for _ in range(2))]
         self._line_of[number] = line
-        return Round(self.claim, self.domain, seed, self._lines.get(line), enough)
+        # Large instances come in slowly, since one of them can take all the time there is.
+        domain = self.domain.up_to(_FIRST_SIZE + number // 4)
+        return Round(self.claim, domain, seed, self._lines.get(line), enough)
 
     def _absorb(self, numbers: Iterable[int]) -> None:
         for number in numbers:
