@@ -45,7 +45,8 @@ def command(
     work = Work(time_limit, memory_limit)
     asked = list(QUANTITIES) if only is None else names("--only", only, QUANTITIES)
     _require_outputs(file, {"--instance": instance, "--policy": policy})
-    auction = load_auction(file)
+    with work.reading():
+        auction = load_auction(file)
     if instance is not None:
         with at("--instance"):
             save(probing_instance(auction), instance)

@@ -7,7 +7,7 @@ prices by max(k_in, k_out) then gives a dual of the rank LP, which is the guaran
 from __future__ import annotations
 
 from ..instance import Instance
-from ..rationals import to_fraction, total
+from ..rationals import ZERO, to_fraction, total
 from ..results import Cover, Relaxation
 from ..simplex import LinearProgram
 from .sides import gains_of, point_of, sides_of
@@ -25,16 +25,20 @@ def approximate_lp(instance: Instance) -> Relaxation:
     ]
     mixtures = [program.add_row({}, 1) for _ in sides]
     columns: list[dict[int, list[str]]] = [{}, {}]
+    smoothed = [dict.fromkeys(link, ZERO) for link in links]
     while True:
         solution = program.solve()
-        improved = False
-        for side, link, mixture, sets in zip(sides, links, mixtures, columns, strict=True):
+        count = sum(map(len, columns))
+        for side, link, mixture, sets, past in zip(sides, links, mixtures, columns, smoothed, strict=True):
             price = {e: solution.prices[row] for e, row in link.items()}
-            found = side.system._greedy(sorted(price, key=price.__getitem__, reverse=True))
-            if total(price[e] for e in found) > solution.prices[mixture]:
-                sets[program.add_column(0, {mixture: 1} | {link[e]: -1 for e in found})] = found
-                improved = True
-        if not improved:
+            # Prices swing from round to round. Sets that are good at their running sum end that sooner.
+            past |= {e: past[e] + price[e] for e in link}
+            by_past = sorted(link, key=past.__getitem__, reverse=True)
+            for order in (sorted(by_past, key=price.__getitem__, reverse=True), by_past):
+                found = side.system._greedy(order)
+                if total(price[e] for e in found) > solution.prices[mixture]:
+                    sets[program.add_column(0, {mixture: 1} | {link[e]: -1 for e in found})] = found
+        if count == sum(map(len, columns)):
             break
     covers = []
     for side, link, sets in zip(sides, links, columns, strict=True):

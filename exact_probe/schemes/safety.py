@@ -8,6 +8,7 @@ from typing import Protocol
 from flint import fmpq
 
 from ..constraints import Constraint, Graphic
+from ..constraints.base import Row
 from ..limits import check
 from ..rationals import ONE
 from ..system import System
@@ -16,6 +17,7 @@ from .rows import SampledRow, fit_chance
 from .spans import Unconnected, Unspanned
 
 EXACT_UP_TO = 10  # sampled elements
+_TABLED_UP_TO = 13  # sampled elements of one constraint that is no matroid and has no rows
 
 
 class Gauge(Protocol):
@@ -80,6 +82,9 @@ class Bounded:
         for constraint in system:
             own = {e: chances[e] for e in constraint._mentioned(chances)}
             rows = constraint._rows(list(chances))
+            if rows is None and not constraint.is_matroid and len(own) > _TABLED_UP_TO:
+                # Nothing is known of this kind, but an element that is no loop is safe if it comes alone.
+                rows = [Row({e: 1 if constraint._allows([e]) else 2 for e in own}, 1)]
             if rows is None:
                 gauge = _rowless_gauge(constraint, own, rough)
                 for e in own:
