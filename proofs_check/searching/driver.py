@@ -18,7 +18,7 @@ from exact_probe.validation import field, require_type, whole
 from ..statements import Statement
 from .claims import Claim, OfFunction, OfStatement
 from .cluster import Cluster
-from .domain import Domain, domain_of
+from .domain import domain_of
 from .merging import Tally
 from .outcome import SearchResult, Trial
 from .parsing import parse
@@ -29,6 +29,7 @@ from .shrinking import Shrinker
 _SECONDS = 60
 _MOST_WORKERS = 1024
 _KEPT_BACK = 0.15, 10  # for shrinking and confirming: this share of the time, and at most these seconds
+_MOST_POLISH = 2000  # steps
 _GRACE = 3  # seconds for them after an interrupt
 
 
@@ -105,7 +106,7 @@ def run_search(tally: Tally, workers: int, scheduler: str | None) -> SearchResul
             tally.salvage(pool)
     best, shrunk, confirmed = tally.best, False, False
     if best:
-        best, shrunk, confirmed = _finish(plan.claim, plan.domain, best, ending)
+        best, shrunk, confirmed = _finish(plan, best, tally.tried, ending)
     lost = tally.losses.total()
     return SearchResult(
         str(plan.claim), plan.seed, ending.why, tally.tried, tally.skipped, best, shrunk, confirmed, lost
@@ -130,17 +131,19 @@ class _Ending:
         return True
 
 
-def _finish(claim: Claim, domain: Domain, best: Trial, ending: _Ending) -> tuple[Trial, bool, bool]:
+def _finish(plan: Plan, best: Trial, tried: int, ending: _Ending) -> tuple[Trial, bool, bool]:
     """Returns the shrunk instance, whether the shrinking came to its end, and whether it is confirmed."""
-    shrinker, shrunk = Shrinker(claim, domain, best), False
+    shrinker, shrunk = Shrinker(plan.claim, plan.domain, best), False
     with _grace(ending), limit(0.6 * seconds_left()), ending:
         shrinker.simplify()
+        shrinker.polish(0 if ending.why == "interrupted" else min(tried // 20, _MOST_POLISH))
         shrinker.rework()
+        shrinker.renumber()
         shrunk = True
     # An interrupt that falls in the first attempt leaves the grace for a second.
     for _ in range(1 if ending.why == "interrupted" else 2):
         with _grace(ending), ending:
-            claim.confirm(shrinker.best)
+            plan.claim.confirm(shrinker.best)
             return shrinker.best, shrunk, True
         if ending.why != "interrupted":
             break

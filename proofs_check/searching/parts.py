@@ -112,3 +112,13 @@ def rename(data: Json) -> None:
                 parts = {name: holder[e] for e, name in new.items() if e in holder}
                 holder.clear()
                 holder.update(parts)
+
+
+def renumber(constraint: Json) -> None:
+    """Numbers the vertices or slots from 0, in their order."""
+    labels = [site for site in sites(constraint) if site.sort == "label"]
+    new = {old: str(n) for n, old in enumerate(sorted({site.owner[site.key] for site in labels}, key=int))}
+    for site in labels:
+        site.owner[site.key] = new[site.owner[site.key]]
+    if "capacities" in constraint:
+        constraint["capacities"] = {new[v]: most for v, most in constraint["capacities"].items() if v in new}

@@ -10,7 +10,7 @@ from typing import TypeAlias
 from .claims import Claim
 from .domain import Domain
 from .outcome import Trial
-from .parts import Site, collections, constraints, holders, members, remove, sites
+from .parts import Site, collections, constraints, holders, members, remove, renumber, sites
 from .steps import length, simpler
 from .walking import Trials, descend, neighbour
 
@@ -34,11 +34,28 @@ class Shrinker:
         while self._sweep():
             pass
 
+    def polish(self, steps: int) -> None:
+        """For an instance that holds: tightens it, which is quick now that no idle element draws edits."""
+        if not self.best.holds or self.best.ratio is None:
+            return
+        trials = Trials(self.claim, self.domain.up_to(len(self.best.instance.ids)))
+        for trial in descend(trials, self.best, Random(0), steps):
+            if trial._rank < self.best._rank:
+                self.best = trial
+        self.simplify()
+
     def rework(self) -> None:
         """For a counterexample: also makes several changes at once, which single steps cannot."""
         rng = Random(0)
         while not self.best.holds and (self._drop_and_repair(rng) or self._wander(rng)):
             self.simplify()
+
+    def renumber(self) -> None:
+        """Closes the gaps that shrinking left among the vertices and slots."""
+        data = self.best.instance.to_json()
+        for constraint in constraints(data):
+            renumber(constraint)
+        self._offer(self.trials(data))
 
     def _offer(self, trial: Trial | None) -> bool:
         if trial is None or not (not trial.holds or (self.best.holds and trial._rank <= self.best._rank)):
