@@ -1,16 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# An editable install leaves no bytecode, and without it every command starts slowly.
+COMPILE := @$(BIN)/python -m compileall -q exact_probe proofs_check
+SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
 .PHONY: run test bench clean
 
 run: .venv/.run
+	$(COMPILE)
 	$(BIN)/exact-probe solve examples/kidney.json
 
 test: .venv/.test
+	$(COMPILE)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+bench: .venv/.bench
+	$(COMPILE)
+	@command -v esolver >/dev/null || ($(SUDO) apt-get update && $(SUDO) apt-get install -y qsopt-ex)
+	$(BIN)/python -m benchmarks $(PARTS) $(if $(DATA),--data "$(DATA)")
 
 clean:
 	rm -rf .venv .hypothesis .mypy_cache .pytest_cache .ruff_cache dist
@@ -25,3 +35,7 @@ $(BIN)/python:
 .venv/.test: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ .venv/.run
+
+.venv/.bench: .venv/.run
+	$(BIN)/python -m pip install --quiet "stormpy>=2,<3"
+	touch $@

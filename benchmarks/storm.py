@@ -21,7 +21,9 @@ def prism_model(instance: Instance) -> str:
     for inner, system in ((True, instance.inner), (False, instance.outer)):
         for constraint in system:
             listed = constraint._rows(instance.ids)
-            assert listed is not None and not instance.has_deadlines, "this model needs rows, and no deadlines"
+            assert listed is not None and not instance.has_deadlines, (
+                "this model needs rows, and no deadlines"
+            )
             for row in listed:
                 sizes, capacity = row.in_integers(index)
                 dead |= {index[e] for e, size in sizes.items() if size > capacity}
@@ -29,7 +31,9 @@ def prism_model(instance: Instance) -> str:
                     rows.append((inner, {index[e]: size for e, size in sizes.items()}, capacity))
 
     def update(e: int, active: bool) -> str:
-        used = {r: sizes[e] for r, (inner, sizes, _) in enumerate(rows) if e in sizes and (active or not inner)}
+        used = {
+            r: sizes[e] for r, (inner, sizes, _) in enumerate(rows) if e in sizes and (active or not inner)
+        }
         alive = {e: "false"}
         for r, size in used.items():
             _, sizes, capacity = rows[r]

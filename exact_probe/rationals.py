@@ -124,8 +124,8 @@ def text(value: Fraction | int) -> str:
     >>> text(Fraction(6, 4)), len(text(10**5000))
     ('3/2', 5001)
     """
-    top = str(fmpz(value.numerator))
-    return top if value.denominator == 1 else f"{top}/{fmpz(value.denominator)}"
+    top, bottom = value.numerator, value.denominator
+    return str(fmpz(top)) if bottom == 1 else f"{fmpz(top)}/{fmpz(bottom)}"
 
 
 def short(value: Fraction | int, width: int = 12) -> str:

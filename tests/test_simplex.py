@@ -120,13 +120,13 @@ def test_scale_changes_nothing(power, guided):
 
 def test_prices_are_there_when_variables_have_bounds():
     solution = build([3, 2], [[2, 3, 4]], [1, 5]).solve()
-    assert solution.prices == [fmpq(2, 3)]
+    assert (solution.prices, solution.bound_prices) == ([fmpq(2, 3)], {0: fmpq(5, 3)})
 
 
 def test_an_equation_may_have_a_negative_price():
     lp = build([-1, -2], [])
     lp.add_row({0: 1, 1: 1}, 3, equal=True)
-    assert lp.solve() == (-3, [3, 0], [-1])
+    assert lp.solve() == (-3, [3, 0], [-1], {})
 
 
 @pytest.mark.parametrize(("method", "wrong"), [("run", {}), ("run", {0: fmpq(9)}), ("point", {0: fmpq(5)})])

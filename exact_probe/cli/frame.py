@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -52,6 +53,8 @@ class Commands(click.Group):
 
 def run(command: click.Command, name: str) -> NoReturn:
     """Runs a command, and turns each of our errors into one message and its exit code."""
+    # Large instances make millions of small objects and few cycles, so collect less often.
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

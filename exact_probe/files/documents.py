@@ -92,17 +92,23 @@ def dumps(data: object) -> str:
 
 
 def _layout(data: object, indent: str) -> str:
-    if not isinstance(data, dict | list) or (indent and len(data) <= 30):
-        flat = json.dumps(data)
-        if len(indent) + len(flat) <= 100 or not isinstance(data, dict | list):
-            return flat
-    inside = indent + "  "
-    if isinstance(data, dict):
-        lines = (f"{inside}{json.dumps(key)}: {_layout(value, inside)}" for key, value in data.items())
-        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if not any(isinstance(value, dict | list) for value in data):
+    if not isinstance(data, dict | list):
         return json.dumps(data)
-    return "[\n" + ",\n".join(inside + _layout(value, inside) for value in data) + f"\n{indent}]"
+    if indent and len(data) <= 30 and len(flat := json.dumps(data)) + len(indent) <= 100:
+        return flat
+    inside = indent + "  "
+    nested = not {dict, list}.isdisjoint(map(type, data.values() if isinstance(data, dict) else data))
+    if isinstance(data, list):
+        if not nested:
+            return json.dumps(data)
+        return f"[\n{inside}" + f",\n{inside}".join(_layout(value, inside) for value in data) + f"\n{indent}]"
+    if nested:
+        lines = f",\n{inside}".join(
+            f"{json.dumps(key)}: {_layout(value, inside)}" for key, value in data.items()
+        )
+    else:
+        lines = json.dumps(data, separators=(f",\n{inside}", ": "))[1:-1]
+    return f"{{\n{inside}{lines}\n{indent}}}"
 
 
 def _integer(digits: str) -> int | Numeral:

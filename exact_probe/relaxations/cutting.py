@@ -11,7 +11,7 @@ from flint import fmpq
 from ..constraints.base import Row
 from ..instance import Instance
 from ..limits import check
-from ..rationals import ZERO, to_fmpq, to_fraction, total
+from ..rationals import to_fmpq, to_fraction, total
 from ..results import Cover, Dual, DualRow, Relaxation
 from ..simplex import LinearProgram, Solution
 from ..system import System
@@ -102,16 +102,10 @@ class _CuttingPlanes:
             self.rows.append((source, row))
 
     def _dual(self, solution: Solution) -> Dual:
-        uncovered = dict(self.gains)
-        priced = []
-        for (source, row), price in zip(self.rows, solution.prices, strict=True):
-            if price:
-                check()
-                priced.append(_dual_row(source, row, price))
-                for e, size in row.sizes.items():
-                    if uncovered.get(e, ZERO) > 0:
-                        uncovered[e] -= price * source.side.scale[e] * to_fmpq(size)
-        bounds = {e: to_fraction(rest) for e, rest in uncovered.items() if rest > 0}
+        rows = zip(self.rows, solution.prices, strict=True)
+        priced = (_dual_row(source, row, price) for (source, row), price in rows if price)
+        ids = list(self.variable)
+        bounds = {ids[variable]: to_fraction(price) for variable, price in solution.bound_prices.items()}
         return Dual((*priced, *self.loop_rows), bounds)
 
 
@@ -127,6 +121,7 @@ def _sources(instance: Instance, whole_sides: bool) -> list[_Source]:
 
 
 def _dual_row(source: _Source, row: Row, price: fmpq) -> DualRow:
+    check()
     one = Fraction(1)
     coefficients = {e: one if size == 1 else Fraction(size) for e, size in row.sizes.items() if size}
     return DualRow(

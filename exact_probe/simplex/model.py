@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from ..errors import CertificateError
 from ..limits import check
@@ -27,16 +28,29 @@ class Model:
         """Returns the column of a variable or a slack."""
         return self.columns[variable] if variable >= 0 else {~variable: ONE}
 
-    def confirm_optimal(self, x: Vector, prices: Vector) -> fmpq:
-        """Returns the optimum, once `x` is feasible and worth the upper bound that `prices` prove."""
+    def reduced_costs(self, costs: Vector, prices: Vector, variables: Iterable[int]) -> tuple[Vector, fmpq]:
+        """Returns `unit` times each variable's cost less its column's price, and that unit.
+
+        The unit clears the prices' denominators, which saves a long gcd in every sum.
+        """
+        unit = fmpq(reduce(fmpz.lcm, {price.q for price in prices.values()}, fmpz(1)))
+        scaled = {row: price * unit for row, price in prices.items()}
+        reduced = {}
+        for variable in variables:
+            check()
+            reduced[variable] = costs.get(variable, ZERO) * unit - dot(scaled, self.column(variable))
+        return reduced, unit
+
+    def confirm_optimal(self, x: Vector, prices: Vector) -> tuple[fmpq, Vector]:
+        """Returns the optimum and the bounds' prices, once `x` is feasible and worth what is proved."""
         self._confirm_within(x, self.bounds, self.upper)
-        value = dot(x, self.costs)
-        _confirm(value == self._dual_bound(prices, self.costs), "the primal and dual values differ")
-        return value
+        bound, uncovered = self._dual_bound(prices, self.costs)
+        _confirm(dot(x, self.costs) == bound, "the primal and dual values differ")
+        return bound, uncovered
 
     def confirm_infeasible(self, prices: Vector) -> None:
         """Confirms Farkas's certificate: the prices bound the zero objective below zero."""
-        _confirm(self._dual_bound(prices, {}) < 0, "the proof of infeasibility is wrong")
+        _confirm(self._dual_bound(prices, {})[0] < 0, "the proof of infeasibility is wrong")
 
     def confirm_unbounded(self, x: Vector, ray: Vector) -> None:
         """Confirms that `x` is feasible, and stays so along a ray that gains."""
@@ -52,18 +66,16 @@ class Model:
         for variable, value in (x | slacks).items():
             _confirm(0 <= value <= upper.get(variable, value), "the point is infeasible")
 
-    def _dual_bound(self, prices: Vector, costs: Vector) -> fmpq:
-        terms = [price * self.bounds[row] for row, price in prices.items()]
+    def _dual_bound(self, prices: Vector, costs: Vector) -> tuple[fmpq, Vector]:
+        """Returns the bound that the prices prove, and the part of each cost that they leave uncovered."""
         _confirm(
             all(price >= 0 or ~row in self.upper for row, price in prices.items()), "a price is negative"
         )
-        for variable, column in enumerate(self.columns):
-            check()
-            uncovered = costs.get(variable, ZERO) - dot(prices, column)
-            if uncovered > 0:
-                _confirm(variable in self.upper, "the prices do not cover a cost")
-                terms.append(uncovered * self.upper[variable])
-        return total(terms)
+        reduced, unit = self.reduced_costs(costs, prices, range(len(self.columns)))
+        uncovered = {variable: cost for variable, cost in reduced.items() if cost > 0}
+        _confirm(uncovered.keys() <= self.upper.keys(), "the prices do not cover a cost")
+        rows = total(price * unit * self.bounds[row] for row, price in prices.items())
+        return (rows + dot(self.upper, uncovered)) / unit, {v: cost / unit for v, cost in uncovered.items()}
 
 
 def _confirm(holds: bool, failure: str) -> None:

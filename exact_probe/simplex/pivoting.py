@@ -46,11 +46,12 @@ class Simplex:
         if self._violations():
             # The dual method needs costs at which no variable wants to enter. Lower those that do.
             costs = dict(self.model.costs)
-            subtract(costs, ONE, self._profits(costs, self._prices(costs)))
+            profits, unit = self._profits(costs, self._prices(costs))
+            subtract(costs, 1 / unit, profits)
             while violations := self._violations():
                 self._dual_step(costs, violations)
         self.stalled = 0
-        while profits := self._profits(self.model.costs, prices := self._prices(self.model.costs)):
+        while profits := self._profits(self.model.costs, prices := self._prices(self.model.costs))[0]:
             # A variable that only goes to its other bound changes no price, so go on to the next.
             for entering in self._ranked(profits):
                 if self._primal_step(entering):
@@ -67,16 +68,11 @@ class Simplex:
     def _can_move(self, variable: int) -> bool:
         return variable not in self.factor.basis and self.model.upper.get(variable) != 0
 
-    def _profits(self, costs: Vector, prices: Vector) -> Vector:
-        """Returns the reduced cost of each variable that would gain by leaving its bound."""
-        profits = {}
-        for variable in range(-len(self.model.rows), len(self.model.columns)):
-            if self._can_move(variable):
-                check()
-                reduced = costs.get(variable, ZERO) - dot(prices, self.model.column(variable))
-                if reduced and (reduced < 0) == (variable in self.raised):
-                    profits[variable] = reduced
-        return profits
+    def _profits(self, costs: Vector, prices: Vector) -> tuple[Vector, fmpq]:
+        """Returns `Model.reduced_costs` of the variables that would gain by leaving their bounds."""
+        movable = filter(self._can_move, range(-len(self.model.rows), len(self.model.columns)))
+        reduced, unit = self.model.reduced_costs(costs, prices, movable)
+        return {v: cost for v, cost in reduced.items() if cost and (cost < 0) == (v in self.raised)}, unit
 
     def _violations(self) -> Vector:
         """Returns how far each variable is above its upper bound, or (negative) below 0."""

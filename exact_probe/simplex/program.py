@@ -21,14 +21,12 @@ _GUESS_FROM = 1000  # entries, from which asking HiGHS for a basis saves more th
 
 
 class Solution(NamedTuple):
-    """An optimal point `x` and the rows' `prices`, both checked.
-
-    The price of a variable's upper bound is the part of its cost that the rows' prices leave uncovered.
-    """
+    """An optimal point `x`, the rows' `prices` and the upper bounds' nonzero `bound_prices`, all checked."""
 
     value: fmpq
     x: list[fmpq]
     prices: list[fmpq]
+    bound_prices: Vector
 
 
 class LinearProgram:
@@ -38,7 +36,7 @@ class LinearProgram:
     >>> x, y = program.add_column(3, upper=1), program.add_column(2)
     >>> row = program.add_row({x: 2, y: 3}, 4)
     >>> program.solve()
-    Solution(value=13/3, x=[1, 2/3], prices=[2/3])
+    Solution(value=13/3, x=[1, 2/3], prices=[2/3], bound_prices={0: 5/3})
     >>> row = program.add_row({y: 2}, 1)
     >>> program.solve().value
     4
@@ -88,10 +86,12 @@ class LinearProgram:
         prices = simplex.run()
         self._basis, self._raised = set(simplex.factor.basis), simplex.raised
         x = simplex.point()
+        value, bound_prices = model.confirm_optimal(x, prices)
         return Solution(
-            model.confirm_optimal(x, prices),
+            value,
             [x.get(variable, ZERO) for variable in range(len(model.columns))],
             [prices.get(row, ZERO) for row in range(len(model.rows))],
+            bound_prices,
         )
 
     def _vector(self, entries: Mapping[int, Exact]) -> Vector:

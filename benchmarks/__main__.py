@@ -1,0 +1,179 @@
+"""`python -m benchmarks [PART...]` runs exact-probe beside its peers, and stops if a fraction differs."""
+
+from __future__ import annotations
+
+import json
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import count
+from pathlib import Path
+from random import Random
+from statistics import geometric_mean, median
+
+import click
+
+import exact_probe as ep
+from exact_probe.applications import read_preflib
+from exact_probe.rationals import rational
+
+from . import qsopt
+from .families import FAMILIES
+from .measuring import run, solved
+
+HERE = Path(__file__).parent
+ANSWERS = json.loads((HERE / "instances" / "answers.json").read_text())
+COMMAND = Path(sys.executable).with_name("exact-probe")
+
+
+class Files:
+    """Finds or makes the instance of a name: "hiring-16", "hiring-16#2" with a seed, or "pool-11"."""
+
+    def __init__(self, scratch: Path, data: Path) -> None:
+        self.scratch = scratch
+        self.data = data
+
+    def each(self, *names: str) -> Iterator[tuple[str, Path]]:
+        for name in names:
+            if path := self.find(name):
+                yield name, path
+            else:
+                row(name, "skipped: no such file under --data")
+
+    def find(self, name: str) -> Path | None:
+        family, size, *seed = name.replace("#", "-").split("-")
+        path = self.scratch / f"{name}.json"
+        if seed:
+            ep.save(FAMILIES[family](int(size), Random(name)), path)
+        elif family == "pool" and (pool := next(self.data.rglob(f"00036-{int(size):08}.wmd"), None)):
+            ep.save(read_preflib(pool, patience=2), path)
+        else:
+            return next((found for home in (HERE, self.data) for found in home.rglob(f"{name}.json")), None)
+        return path
+
+
+def row(*cells: object) -> None:
+    texts = (
+        f"{cell:{'.3g' if cell < 100 else '.0f'}}" if isinstance(cell, float) else str(cell) for cell in cells
+    )
+    print("".join(text.ljust(16) for text in texts).rstrip(), flush=True)
+
+
+def agree(name: str, quantity: str, *values: Fraction) -> None:
+    stored = ANSWERS.get(name, {}).get(quantity)
+    if len({*values, *([rational(stored)] if stored else [])}) > 1:
+        raise SystemExit(f"{name}: the fractions for {quantity} differ")
+
+
+def beside(files: Files, peer: str, ours: str, *names: str) -> None:
+    row("instance", f"{peer} s", "ours s", "ratio", f"{peer} MB", "ours MB")
+    ratios = []
+    for name, path in files.each(*names):
+        theirs, own = solved(peer, path), solved(ours, path)
+        agree(name, "optimal", theirs.value, own.value)
+        ratios.append(theirs.seconds / own.seconds)
+        row(name, theirs.seconds, own.seconds, ratios[-1], theirs.megabytes, own.megabytes)
+    print(f"geometric mean {geometric_mean(ratios):.0f}, least {min(ratios):.0f}\n")
+
+
+def alone(files: Files, solver: str, *names: str) -> None:
+    row("instance", f"{solver} s", "MB")
+    for name, path in files.each(*names):
+        own = solved(solver, path)
+        agree(name, solver, own.value)
+        row(name, own.seconds, own.megabytes)
+    print()
+
+
+def storm(files: Files) -> None:
+    """The optimum beside Storm: the stored instances, then other seeds and pools."""
+    stored = ("complete-8", "hiring-16", "knapsacks-16", "sparse-20")
+    beside(files, "storm", "optimal", *stored, "pool-11", "pool-26")
+    seeded = (f"{name}#{seed}" for name in stored for seed in (1, 2))
+    beside(files, "storm", "optimal", *seeded, "pool-15", "pool-25")
+
+
+def larger(files: Files) -> None:
+    """Instances with no peer: the optimum, then greedy's and rounding's values, then their plans."""
+    stored = ("sparse-28", "complete-10", "knapsacks-20", "hiring-20")
+    alone(files, "optimal", *stored, "pool-32", "pool-35", "pool-41")
+    alone(files, "greedy", "pool-72", "pool-83", "pool-127")
+    alone(files, "rounding", "pool-32", "pool-35", "pool-41", "pool-52")
+    alone(files, "plans", "pool-127")
+
+
+def lp(files: Files) -> None:
+    """The LP beside QSopt_ex, whole process against whole process."""
+    row("instance", "QSopt_ex s", "ours s", "ratio", "QSopt_ex MB", "ours MB")
+    program, solution = files.scratch / "peer.lp", files.scratch / "peer.sol"
+    for name, path in files.each("lp-2000", "lp-20000", "hubs-20000#1"):
+        program.write_text(qsopt.lp_file(ep.load(path)))
+        theirs = run("esolver", "-L", "-O", solution, program)
+        own = run(COMMAND, "solve", path, "--only", "lp", "--json")
+        agree(
+            name, "lp", qsopt.value_in(solution.read_text()), rational(json.loads(own.output)["lp"]["value"])
+        )
+        row(name, theirs.seconds, own.seconds, theirs.seconds / own.seconds, theirs.megabytes, own.megabytes)
+    print()
+
+
+def oracle(files: Files) -> None:
+    """A graphic matroid that is known only by its independence test, beside the plain definitions."""
+    beside(files, "definitions", "oracle", "graphic-10#1", "graphic-12#1", "graphic-13#1")
+
+
+def startup(files: Files) -> None:
+    """`solve --json` on six elements beside importing python-flint: medians of 30 alternating processes."""
+    commands = (
+        (sys.executable, "-c", "import flint"),
+        (COMMAND, "solve", files.find("complete-4#1"), "--json"),
+    )
+    times = [[run(*command).seconds for command in commands] for _ in range(30)]
+    flint, own = map(median, zip(*times, strict=True))
+    row("import flint s", "ours s", "ratio")
+    row(flint, own, own / flint)
+    print()
+
+
+def reach(files: Files) -> None:
+    """For each family, the last size whose optimum comes within a minute. It takes about ten minutes."""
+    row("family", "size", "seconds", "MB")
+    sizes = {
+        "complete": (10, 1),
+        "sparse": (32, 4),
+        "hiring": (24, 2),
+        "knapsacks": (20, 1),
+        "graphic": (16, 2),
+    }
+    for family, (start, step) in sizes.items():
+        last: tuple[object, ...] = (f"below {start}",)
+        with suppress(TimeoutError):
+            for size in count(start, step):
+                for _, path in files.each(f"{family}-{size}#1"):
+                    last = size, *solved("optimal", path, seconds=60)[1:]
+        row(family, *last)
+
+
+PARTS = {part.__name__: part for part in (storm, larger, lp, oracle, startup, reach)}
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@click.option(
+    "--data",
+    type=click.Path(path_type=Path),
+    default=HERE.parent.parent / "shared",
+    help="A folder with the PrefLib pools and the large LPs.",
+)
+def main(parts: tuple[str, ...], data: Path) -> None:
+    """Run these PARTS, or all but `reach`."""
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in parts or list(PARTS)[:-1]:
+            print(f"# {PARTS[name].__doc__}\n")
+            PARTS[name](Files(Path(scratch), data))
+
+
+if __name__ == "__main__":
+    main()

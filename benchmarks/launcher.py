@@ -1,0 +1,17 @@
+"""`python launcher.py SECONDS COMMAND...` runs a command under limits, and ends with its cost on stderr.
+
+It is a small process of its own because a child's peak memory starts from its parent's.
+"""
+
+import os
+import resource
+import sys
+from time import perf_counter
+
+if __name__ == "__main__":
+    for limit, most in ((resource.RLIMIT_AS, 12 * 2**30), (resource.RLIMIT_CPU, int(sys.argv[1]))):
+        resource.setrlimit(limit, (most, most))
+    started = perf_counter()
+    _, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
+    cost = [perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024]
+    print(f"\n{[os.waitstatus_to_exitcode(status), *cost]}", file=sys.stderr)
