@@ -5,8 +5,9 @@
 Run([Verdict('theorem-1.1', 'holds', checked=1)])
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from exact_probe.lazy import on_demand
 
 # These load on first use, since the audit must run without the solvers.
 _LAZY = {
@@ -19,10 +20,11 @@ _LAZY = {
     "Trial": ".searching",
     "Verdict": ".verdicts",
     "audit": ".auditing",
+    "definitions": ".definitions",
+    "families": ".families",
     "run": ".running",
     "search": ".searching",
 }
-_MODULES = ("definitions", "families")
 
 if TYPE_CHECKING:
     from . import definitions, families
@@ -32,17 +34,7 @@ if TYPE_CHECKING:
     from .statements import STATEMENTS, Finding, Statement
     from .verdicts import Run, Verdict
 else:
-
-    def __getattr__(name: str) -> object:
-        if name in _MODULES:
-            return import_module(f".{name}", __name__)
-        if name not in _LAZY:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(_LAZY[name], __name__), name)
-
-    def __dir__() -> list[str]:
-        return list(__all__)
-
+    __getattr__, __dir__ = on_demand(__name__, _LAZY)
 
 __all__ = [
     "STATEMENTS",

@@ -50,7 +50,7 @@ def test_bare_values_are_recomputed_and_a_wrong_one_is_never_confirmed(instance,
     for name, result in ep.solve(instance, names, relaxation=relaxation).items():
         for error in (0, Fraction(1, 10**9), -Fraction(1, 10**9)):
             claims = {"value": result.value + error} | ({"relaxation": relaxation} if name == "lp" else {})
-            verdict = audit(instance, {name: claims}, effort=effort).verdict
+            verdict = verdicts(audit(instance, {name: claims}, effort=effort))[name, "value"]
             assert verdict == ("false" if error else "confirmed") or (verdict == "bracketed" and effort < 1)
 
 
@@ -117,6 +117,7 @@ def test_a_false_result_is_exit_1():
         ({"optimal": {}}, '"value" or a "status"'),
         ({"optimal": {"value": "1", "status": "limit"}}, '"value" or a "status"'),
         ({"optimal": {"status": "done"}}, "unknown status"),
+        ({"optimal": {"status": "limit", "reason": [1]}}, "reason: expected text"),
         ({"optimal": {"value": "1/0"}}, "optimal: value"),
         ({"optimal": {"value": True}}, "not a number"),
         ({"optimal": {"value": "1e-999999999"}}, "exponent"),
@@ -138,6 +139,7 @@ def test_unknown_keys_and_bare_rounding_are_not_confirmed():
         ("optimal", "value"): "confirmed",
         ("optimal", "seconds"): "unchecked",
         ("rounding", "value"): "bracketed",
+        **{("rounding", key): "unchecked" for key in ("policy", "b", "c_in", "c_out", "guarantee")},
         ("result", "solver"): "unchecked",
     }
 

@@ -78,6 +78,22 @@ def test_every_field_forged_in_turn(path):
         audit(INSTANCE, with_leaf(RESULT, path, [[]]))
 
 
+@pytest.mark.parametrize(
+    "path",
+    [
+        (name, key)
+        for name in QUANTITIES[1:]
+        for key in RESULT[name]
+        if key not in ("value", "relaxation", "covers")
+    ],
+    ids=".".join,
+)
+def test_a_value_without_its_proof_is_not_a_confirmed_result(path):
+    report = audit(INSTANCE, with_leaf(RESULT, path, None))
+    assert report.verdict == "unchecked"
+    assert (*path, "it is missing") in {(each.quantity, each.claim, each.detail) for each in report.findings}
+
+
 def claim(instance, policy):
     return {"value": plain.evaluate(instance, policy).value, "policy": policy.to_json()}
 
@@ -156,6 +172,19 @@ def test_rounding_without_the_lp_must_still_sample_an_optimal_point():
     assert audit(INSTANCE, {"rounding": RESULT["rounding"]}).verdict == "confirmed"
     idle = ep.Report({"rounding": ep.rounding(INSTANCE, y={"d": "1/100"})})
     assert false_claims(INSTANCE, idle) == {("rounding", "b")}
+    unfinished = {"lp": {"status": "limit", "lower": 0, "y": {"d": "1/100"}}}
+    assert false_claims(INSTANCE, idle.to_json() | unfinished) == {("rounding", "b")}
+
+
+def test_rounding_alone_cannot_show_that_its_point_is_the_approximate_one():
+    y = {e: F(share) * F(99, 100) for e, share in ep.lp(INSTANCE, "rank").y.items()}
+    (ruling,) = (
+        e
+        for e in audit(INSTANCE, ep.Report({"rounding": ep.rounding(INSTANCE, y=y)})).findings
+        if e.claim == "b"
+    )
+    assert ruling.verdict == "unchecked"
+    assert "approximate" in ruling.detail
 
 
 def test_a_guarantee_may_use_the_exact_k_and_needs_equal_weights():

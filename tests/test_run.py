@@ -86,10 +86,10 @@ def test_files_are_checked_where_they_meet_the_hypotheses():
 
 
 def test_the_table_says_why_not():
-    result = proofs_check("-", "--only", "claim-3.1, lemma-2.2", stdin=HIRING.read_text())
-    assert re.search(r"lemma-2\.2 +not applicable +0", result.stdout)
+    result = proofs_check("-", "--only", "claim-3.1, theorem-1.1", stdin=HIRING.read_text())
+    assert re.search(r"theorem-1\.1 +not applicable +0", result.stdout)
     assert re.search(r"claim-3\.1 +holds +1 +1 +≈1\.215 > 1", result.stdout)
-    assert "standard input: its weights differ (lemma-2.2)." in result.stdout
+    assert "standard input: its weights differ (theorem-1.1)." in result.stdout
 
 
 def test_a_failure_is_exit_1_and_its_instance_is_saved(monkeypatch, tmp_path):

@@ -16,7 +16,7 @@ from proofs_check import definitions as plain
 from proofs_check.corpus import corpus
 from proofs_check.definitions.schemes import samples
 from proofs_check.rows import written_rows
-from proofs_check.statements import TooLarge, flows, tightest
+from proofs_check.statements import TooLarge, flows, paths, tightest
 from proofs_check.statements.findings import Finding, at_least, at_least_ball
 from proofs_check.statements.points import is_monotone, keeping, least_chance
 from proofs_check.statements.rounding import runs
@@ -172,6 +172,7 @@ BUYERS = [Buyer("a", {1: HALF, 2: HALF})]
         ("stochastic-matching", ep.Instance(elements(1), [ep.Matching({0: (1, 2)}, 2)]), "capacity"),
         ("stochastic-matching", ep.Instance(elements(2), [ep.Matching({0: (1, 2)})]), "not an edge"),
         ("stochastic-matching", market([ep.Matching({"a-b": (1, 2), "c-d": (2, 3)})]), "another graph"),
+        ("stochastic-matching", market([ep.Matching({"a-b": ("a", "b")})]), "does not count against"),
         ("dating-distance", market([ep.Laminar([(["a-b", "c-d"], 1)])]), "no person in common"),
         ("dating-distance", market([ep.Laminar([(["a-b"], 1)])] * 3), "three outer"),
         ("correlated", ep.Instance(elements(3, p=1), outer=[ep.Uniform(1)]), "no uncertain"),
@@ -186,6 +187,33 @@ def test_an_unmet_hypothesis_is_named(id, subject, reason):
 def test_a_checker_refuses_what_it_cannot_enumerate(id):
     with pytest.raises(TooLarge, match="40 elements"):
         STATEMENTS[id].check(ep.Instance(elements(40), [ep.Uniform(3)], [ep.Uniform(5)]))
+
+
+@pytest.mark.parametrize(("id", "deadline"), [("lemma-2.2", None), ("lemma-2.3", None), ("lemma-5.2", 1)])
+def test_a_lemma_that_counts_elements_takes_any_weights(id, deadline):
+    instance = ep.Instance([ep.Element(w, HALF, w, deadline) for w in (0, 1, 50)], [ep.Uniform(1)])
+    assert {finding.holds for finding in STATEMENTS[id].check(instance)} == {True}
+
+
+def test_the_main_theorems_reach_past_the_listing_of_subsets():
+    ring = [(i, (i + step) % 10, HALF) for i in range(10) for step in (1, 3)]
+    patient = matching_market(ring, patience=1)
+    timed = matching_market(ring, deadlines={i: 1 + i % 3 for i in range(10)})
+    for instance, ids in (
+        (patient, ["theorem-1.1", "lemma-2.2", "claim-3.1"]),
+        (timed, ["claim-3.1", "theorem-5.1", "lemma-5.2"]),
+    ):
+        assert [each.verdict for each in proofs_check.run(instance, only=ids).values()] == ["holds"] * 3
+    # With patience 1 the probes are a matching, so the LP has five edges of chance 1/2.
+    assert STATEMENTS["theorem-1.1"].check(patient)[0].ratio == ep.greedy(patient).value / Fraction(5, 2)
+
+
+def test_too_many_paths_leave_only_the_ratio(monkeypatch):
+    monkeypatch.setattr(paths, "USUAL", 100)
+    instance = ep.Instance(elements(15, deadline=2))
+    with pytest.raises(TooLarge, match="sample paths"):
+        STATEMENTS["lemma-5.2"].check(instance)
+    assert tightest(STATEMENTS["theorem-5.1"].check(instance)).ratio == 1
 
 
 def test_a_users_own_kind_is_checked():

@@ -25,6 +25,10 @@ class Refuted(Exception):
     """A claim is false, for the reason given."""
 
 
+class Undecided(Exception):
+    """The result says too little to settle a claim, for the reason given."""
+
+
 class Bracket(NamedTuple):
     """Proven bounds on a number."""
 
@@ -104,11 +108,14 @@ class Case:
         self.findings.append(Ruling(quantity, claim, verdict, detail))
 
     def judge(self, quantity: str, claim: str, examine: Callable[[], str], allowance: int = USUAL) -> bool:
-        """Returns whether the claim is confirmed. `examine` says why, or raises Refuted or OverBudget."""
+        """Returns whether the claim is confirmed. `examine` says why it is, or raises why not."""
         try:
             reason = self.budget.attempt(allowance, examine)
         except Refuted as refuted:
             self.note(quantity, claim, "false", str(refuted))
+            return False
+        except Undecided as undecided:
+            self.note(quantity, claim, "unchecked", str(undecided))
             return False
         self.note(quantity, claim, "confirmed" if reason else "unchecked", reason or "too large to check")
         return bool(reason)

@@ -38,7 +38,7 @@ def audit(instance: Instance, result: Report | Mapping[str, Any], *, effort: flo
     >>> audit(hiring, {"optimal": {"value": "84/25"}}).verdict
     'confirmed'
     >>> audit(hiring, {"optimal": {"value": "7/2"}}).findings[0].detail
-    'it is 84/25 ≈ 3.36, not 7/2 ≈ 3.5'
+    'it is 84/25 = 3.36, not 7/2 = 3.5'
     """
     require_type("instance", instance, Instance)
     if isinstance(effort, bool) or not isinstance(effort, int | float) or not effort > 0:
@@ -50,6 +50,7 @@ def audit(instance: Instance, result: Report | Mapping[str, Any], *, effort: flo
     _recompute(case, claims, share)
     for name, each in claims.items():
         _judge_numbers(case, name, each)
+        _note_missing(case, name, each)
     _judge_together(case, claims)
     for name, keys in {"result": unknown, **{name: each.unknown for name, each in stated.items()}}.items():
         for key in keys:
@@ -160,6 +161,21 @@ def _judge_numbers(case: Case, name: str, claims: Claims) -> None:
             case.note(name, key, "confirmed", truth)
     if all(number is None for number in given.values()):
         case.note(name, "status", "unchecked", "a limit was reached, and no bound is claimed")
+
+
+def _note_missing(case: Case, name: str, claims: Claims) -> None:
+    """Keeps a value that lacks its proofs from passing as a whole result, even if it is right."""
+    equal_weights = len({e.w for e in case.instance.elements}) <= 1
+    due = {
+        "optimal": [],  # `solve` leaves out a large tree
+        "nonadaptive": ["policy"],
+        "lp": ["y"] if claims.relaxation == "approximate" else ["y", "dual"],
+        "greedy": ["policy", "guarantee"] if equal_weights else ["policy"],
+        "rounding": ["policy", "b", "c_in", "c_out", "guarantee"],
+    }
+    for key in due[name]:
+        if claims.value is not None and getattr(claims, key) is None:
+            case.note(name, key, "unchecked", "it is missing")
 
 
 def _judge_together(case: Case, claims: Mapping[str, Claims]) -> None:

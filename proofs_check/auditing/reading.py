@@ -79,19 +79,28 @@ def _claims(name: str, value: object) -> Claims:
     readers: dict[str, Callable[[Any], Any]] = {
         "status": lambda status: one_of("status", status, ("limit", "not_applicable")),
         "relaxation": lambda kind: one_of("relaxation", kind, ("natural", "rank", "approximate")),
+        "reason": _text,
         "policy": _policy,
         "dual": _dual,
     }
     read: Json = {"unknown": tuple(key for key in given if key not in QUANTITIES[name])}
     for key in QUANTITIES[name]:
-        if key in given and key != "reason":
-            if key == "y":
-                read[key] = by_label(key, _number, given[key])
-            elif key == "covers":
-                read[key] = each(key, _cover, given[key])
-            else:
-                read[key] = field(key, readers.get(key, _number), given[key])
+        if key not in given:
+            continue
+        if key == "y":
+            read[key] = by_label(key, _number, given[key])
+        elif key == "covers":
+            read[key] = each(key, _cover, given[key])
+        else:
+            read[key] = field(key, readers.get(key, _number), given[key])
+    read.pop("reason", None)  # words, which claim nothing
     return Claims(**read)
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"expected text, found {shown(value)}")
+    return value
 
 
 def _number(value: object) -> Fraction:

@@ -11,8 +11,8 @@ from exact_probe import RoundingPolicy
 from exact_probe.rationals import short, shown
 from exact_probe.tables import both
 
-from .budget import LARGE, OverBudget
-from .case import Case, Refuted
+from .budget import LARGE
+from .case import Case, Refuted, Undecided
 from .reading import Claims
 from .relaxations import least_approximate, lp_value, require_feasible
 from .schemes import inner_quality, outer_quality
@@ -52,7 +52,8 @@ def judge_plan(case: Case, claims: Claims, policy: RoundingPolicy | None, lp: Cl
 
 def _rate(case: Case, policy: RoundingPolicy, b: Fraction, lp: Claims | None) -> str:
     y = {e: chance / b for e, chance in policy.sample.items()}
-    if lp is None or lp.y is None:
+    # Without a value, nothing says that the printed point is optimal, and the guarantee needs that.
+    if lp is None or lp.y is None or lp.value is None:
         return _unstated_point(case, y, lp)
     for e in case.instance.ids:
         if y.get(e, 0) != lp.y.get(e, 0):
@@ -77,5 +78,5 @@ def _unstated_point(case: Case, y: Mapping[str, Fraction], lp: Claims | None) ->
             if worth == lp_value(case, relaxation):
                 return f"the sample over b is an optimal point of the {relaxation} relaxation"
             if relaxation == "rank" and worth >= least_approximate(case)[0]:
-                raise OverBudget  # it may be the approximate LP's, which only the result could say
+                raise Undecided("the sample over b may be the approximate LP's point, which is not given")
     raise Refuted("the sample over b is not the point of any of the relaxations")

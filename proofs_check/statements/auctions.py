@@ -19,7 +19,7 @@ from .. import algebra, families
 from .. import definitions as plain
 from ..definitions.auctions import Mechanism
 from .findings import Finding, at_least, at_least_ball
-from .statement import Case, family, require_at_most, statement
+from .statement import LISTED_UP_TO, Case, family, require_at_most, statement
 
 ByValue: TypeAlias = Mapping[Fraction, Fraction]  # one buyer's z, q or y, by rising value
 Mechanisms: TypeAlias = Callable[[Auction], tuple[Mechanism, ...]]
@@ -110,7 +110,7 @@ def _steps(z: ByValue) -> ByValue:
     "1",
     about=Auction,
     needs=(_free_offers,),
-    up_to=14,
+    up_to=LISTED_UP_TO,
     note="It holds with equality, LP_P = LP_M: running sums undo the map from z to y.",
 )
 def lemma_4_4(auction: Auction, *, to_y: Callable[[ByValue], ByValue] = _steps) -> Iterator[Finding]:

@@ -19,6 +19,7 @@ from ..definitions.schemes import samples, survivors
 from ..definitions.systems import independent_sets, subsets
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
+from .memory import remembering
 from .rounding import measured_guarantee, runs
 from .statement import statement
 
@@ -116,9 +117,10 @@ def _optimum(instance: Instance, joint: Joint) -> Fraction:
 
 def _chosen(instance: Instance, joint: Joint, policy: RoundingPolicy) -> dict[str, Fraction]:
     chosen = dict.fromkeys(instance.ids, Fraction(0))
+    inner = remembering(instance.inner)
     for kept, chance in survivors(instance, policy).items():
         for active, luck in _seen(joint, kept).items():
             for share, order in policy.inner:
-                for e in plain.accepted(instance.inner, order, active):
+                for e in plain.accepted(inner, order, active):
                     chosen[e] += chance * luck * share
     return chosen

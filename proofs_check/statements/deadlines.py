@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
-from typing import TypeAlias
 
 import exact_probe as ep
 from exact_probe import Instance
@@ -13,10 +13,8 @@ from .. import definitions as plain
 from ..definitions.policies import Path
 from .findings import Finding, at_least
 from .hypotheses import equal_weights, inner_matching, k_or_zero, some_deadline
-from .statement import statement
-from .unweighted import p_of
-
-Paths: TypeAlias = Callable[[Instance, ep.Policy], Iterable[Path]]
+from .paths import Paths, greedy_paths, p_of
+from .statement import TooLarge, statement
 
 
 @statement(
@@ -24,31 +22,35 @@ Paths: TypeAlias = Callable[[Instance, ep.Policy], Iterable[Path]]
     "Algorithm 5.1 keeps every rule, and earns 1/(2(k_in + k_out + 1)) of the optimum.",
     "1/(2(k_in + k_out + 1))",
     needs=(some_deadline, equal_weights),
-    up_to=14,
 )
 def theorem_5_1(instance: Instance, *, paths: Paths = plain.paths) -> Iterator[Finding]:
-    greedy, earned = ep.greedy(instance), Fraction(0)
-    for path in paths(instance, greedy.policy):
+    greedy = ep.greedy(instance)
+    with suppress(TooLarge):
+        yield from _follow(instance, greedy_paths(instance, paths), greedy.value)
+    guarantee = 1 / (2 * (k_or_zero(instance.inner) + k_or_zero(instance.outer) + 1))
+    yield Finding("the solver promises no more than the theorem", (greedy.guarantee or 0) <= guarantee)
+    yield at_least("greedy / optimum", greedy.value, guarantee, of=ep.optimal(instance).value)
+
+
+def _follow(instance: Instance, paths: Iterable[Path], value: Fraction) -> Iterator[Finding]:
+    earned = Fraction(0)
+    for path in paths:
         real = [e for e in path.probed if e not in path.simulated]
         histories = ((frozenset(real[:time]), instance.element(e)) for time, e in enumerate(real))
         legal = all(plain.may_probe(instance, before, path.chosen & before, e) for before, e in histories)
         yield Finding("every real probe is allowed", legal)
         earned += path.chance * sum(instance.element(e).w for e in path.chosen - path.simulated)
-    guarantee = 1 / (2 * (k_or_zero(instance.inner) + k_or_zero(instance.outer) + 1))
-    yield Finding("the solver finds the same value", greedy.value == earned)
-    yield Finding("the solver promises no more than the theorem", (greedy.guarantee or 0) <= guarantee)
-    yield at_least("greedy / optimum", earned, guarantee, of=ep.optimal(instance).value)
+    yield Finding("the solver finds the same value", value == earned)
 
 
 @statement(
     "lemma-5.2",
     "On every sample path of Algorithm 5.1, the real probes carry half of p(Q).",
     "1/2",
-    needs=(some_deadline, equal_weights),
-    up_to=14,
+    needs=(some_deadline,),
 )
 def lemma_5_2(instance: Instance, *, paths: Paths = plain.paths) -> Iterator[Finding]:
-    for path in paths(instance, ep.greedy_plan(instance).policy):
+    for path in greedy_paths(instance, paths):
         real = [instance.element(e) for e in path.probed if e not in path.simulated]
         late = [instance.element(e) for e in sorted(path.simulated)]
         for e in late:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from exact_probe import Instance, Matching, System
 
 from .. import definitions as plain
+from .memory import remembering
 
 _EXACT_K_UP_TO = 10  # elements
 
@@ -48,7 +49,7 @@ def edges_of(instance: Instance) -> dict[str, frozenset[str]]:
 def k_of(system: System) -> Fraction:
     """Returns a k for which this is a k-system: the exact k, or on many elements a proven bound on it."""
     if len(system.ground) <= _EXACT_K_UP_TO:
-        return plain.exact_k(system)
+        return plain.exact_k(remembering(system))
     return max(system._k_bound(), Fraction(1))
 
 

@@ -15,7 +15,7 @@ from .findings import Finding, at_least
 from .hypotheses import equal_weights, k_of, k_or_zero, no_deadlines
 from .rounding import measured_guarantee
 from .simulation import simulating_rounding
-from .statement import Case, family, statement
+from .statement import LISTED_UP_TO, Case, family, statement
 
 _SIMULATED_UP_TO = 5  # sampled elements
 
@@ -29,11 +29,17 @@ _SIMULATED_UP_TO = 5  # sampled elements
 def theorem_1_1(
     instance: Instance, *, greedy: Callable[[Instance], ep.Greedy] = ep.greedy
 ) -> Iterator[Finding]:
-    result, optimum = greedy(instance), ep.optimal(instance).value
-    k = k_of(instance.inner) + k_of(instance.outer)
-    yield at_least("greedy / rank LP", result.value, 1 / k, of=ep.lp(instance, "rank").value)
+    result = greedy(instance)
+    inside, outside = plain.listed_k(instance.inner), plain.listed_k(instance.outer)
+    if len(instance.ids) <= LISTED_UP_TO:
+        k = k_of(instance.inner) + k_of(instance.outer)
+        yield at_least("greedy / rank LP", result.value, 1 / k, of=ep.lp(instance, "rank").value)
+    elif inside is not None and outside is not None:
+        # With the listed k, Lemma 2.3's dual, taken matroid by matroid, bounds this larger LP too.
+        share = Fraction(1, max(inside, 1) + max(outside, 1))
+        yield at_least("greedy / natural LP", result.value, share, of=ep.lp(instance).value)
     guarantee = 1 / max(k_or_zero(instance.inner) + k_or_zero(instance.outer), Fraction(1))
-    yield at_least("greedy / optimum", result.value, guarantee, of=optimum)
+    yield at_least("greedy / optimum", result.value, guarantee, of=ep.optimal(instance).value)
     yield Finding("the solver promises no more than the theorem", (result.guarantee or 0) <= guarantee)
 
 
@@ -66,9 +72,9 @@ def theorem_1_1_tight(*, build: Callable[[int, int], Instance] = tight_greedy) -
     "1/(4(k + l)); measured",
     needs=(no_deadlines,),
     algebra=(algebra.BEST_B,),
-    note="For Algorithm 3.1 as printed, Ω(1/(k + l)²) on general k-systems rests on an open question: "
-    "whether each has a mixture of orders that is safe with chance 1 − kb. A variant that simulates the "
-    "probes of dropped elements does not need it.",
+    note="For Algorithm 3.1 as printed, Ω(1/(k + l)²) on general k-systems is an open question: "
+    "its analysis needs a mixture of orders that is safe with chance 1 − kb, and some 2-systems have none. "
+    "A variant that simulates the probes of dropped elements earns that ratio without one.",
 )
 def theorem_1_2(
     instance: Instance, *, rounding: Callable[..., ep.Rounding] = ep.rounding

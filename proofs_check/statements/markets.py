@@ -22,6 +22,8 @@ def _patience(instance: Instance) -> str | None:
             return "the outer side is not one patience for each person"
         if any(frozenset(ends) != edges[e] for e, ends in constraint.edges.items()):
             return "the outer matching is on another graph"
+        if len(constraint.edges) < len(edges):
+            return "some match does not count against patience"
     return None
 
 

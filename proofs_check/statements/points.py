@@ -17,6 +17,7 @@ from ..definitions.relaxations import natural_rows
 from ..definitions.schemes import samples
 from ..definitions.systems import subsets
 from ..rows import Row
+from .memory import remembering
 from .statement import require_at_most
 
 Point: TypeAlias = dict[str, Fraction]  # without its zeros
@@ -76,6 +77,7 @@ def keeping(
 ) -> dict[frozenset[str], Point]:
     """Returns, for each set I of `ids`, the chance that the mixture of orders keeps each element of I."""
     table = {drawn: dict.fromkeys(drawn, Fraction(0)) for drawn in subsets(ids)}
+    system = remembering(system)
     for share, order in mixture:
         for drawn, kept in table.items():
             for e in plain.accepted(system, order, drawn):

@@ -11,23 +11,25 @@ from .. import definitions as plain
 from .findings import Finding, at_least
 from .hypotheses import k_of, no_deadlines
 from .rounding import objective
-from .statement import statement
+from .statement import LISTED_UP_TO, statement
 
 
 @statement(
     "claim-3.1",
     "The optimal tree's chances to probe are a feasible point, so the natural and rank LPs bound it.",
     "1",
-    up_to=14,
 )
 def claim_3_1(instance: Instance, *, lp: Callable[..., ep.Relaxation] = ep.lp) -> Iterator[Finding]:
     best = ep.optimal(instance)
+    yield at_least("natural LP / optimum", lp(instance, "natural").value, 1, of=best.value)
+    if len(instance.ids) > LISTED_UP_TO:
+        return
+    yield at_least("rank LP / optimum", lp(instance, "rank").value, 1, of=best.value)
     value, y, x = plain.evaluate(instance, best.policy)
     yield Finding("the tree earns the optimum", value == best.value)
     yield Finding("x = p·y", all(x[e.id] == e.p * y[e.id] for e in instance.elements))
     for name in ("natural", "rank"):
         yield Finding(f"the tree's y lies in the {name} LP", plain.is_feasible(instance, y, name))
-        yield at_least(f"{name} LP / optimum", lp(instance, name).value, 1, of=best.value)
 
 
 @statement(
@@ -35,7 +37,7 @@ def claim_3_1(instance: Instance, *, lp: Callable[..., ep.Relaxation] = ep.lp) -
     "Pricing by greedy gives a point of the rank LP with 1/max(k_in, k_out) of its value.",
     "1/max(k_in, k_out)",
     needs=(no_deadlines,),
-    up_to=14,
+    up_to=LISTED_UP_TO,
 )
 def approximate_lp(instance: Instance, *, lp: Callable[..., ep.Relaxation] = ep.lp) -> Iterator[Finding]:
     point, k = lp(instance, "approximate"), max(k_of(instance.inner), k_of(instance.outer))

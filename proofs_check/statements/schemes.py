@@ -20,6 +20,7 @@ from ..definitions.systems import subsets
 from ..families import five_cycle, rank_one
 from .findings import Finding, at_least, at_least_ball
 from .hypotheses import k_of, no_deadlines
+from .memory import remembering
 from .points import (
     SAMPLED_UP_TO,
     constraint_points,
@@ -113,7 +114,7 @@ def theorem_3_3_k_system(instance: Instance, *, loss: Fraction = Fraction(1)) ->
             chances = scaled(b, point)
             order = ((Fraction(1), tuple(filled_from_back(system, for_solver(chances))[0])),)
             for e in chances:
-                safe = plain.safe_chance(system, order, chances, e)
+                safe = plain.safe_chance(remembering(system), order, chances, e)
                 yield at_least("the chance to be safe", safe, 1 - loss * listed * b)
 
 

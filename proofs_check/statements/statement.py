@@ -19,6 +19,8 @@ Checker: TypeAlias = Callable[..., Iterable[Finding]]
 Case: TypeAlias = tuple[Subject, Iterable[Finding]]
 Witnesses: TypeAlias = Callable[..., Iterator[Case]]
 
+LISTED_UP_TO = 14  # elements whose subsets can all be listed
+
 
 class TooLarge(LimitReached):
     """The subject meets the hypotheses, but is beyond what the checker enumerates."""

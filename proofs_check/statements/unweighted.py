@@ -1,9 +1,9 @@
-"""Section 2: the dual fitting behind greedy's guarantee."""
+"""Section 2: the dual fitting behind greedy's guarantee. It counts elements, so weights play no part."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache, lru_cache, partial
 from typing import TypeAlias
@@ -17,7 +17,9 @@ from ..definitions.probing import outer_with_chain
 from ..definitions.systems import independent_sets, subsets
 from ..families import outer_loop
 from .findings import Finding, at_least
-from .hypotheses import equal_weights, k_of, no_deadlines
+from .hypotheses import k_of, no_deadlines
+from .memory import remembering
+from .paths import Paths, greedy_paths, p_of
 from .statement import Case, statement
 
 # A price for each (side, set): the paper's α on the "inner" side, and its β on the "outer" one.
@@ -32,7 +34,7 @@ Dual: TypeAlias = dict[tuple[str, frozenset[str]], Fraction]
 )
 def claim_2_1(instance: Instance, *, k: Callable[[System], Fraction] = k_of) -> Iterator[Finding]:
     for system in (instance.inner, outer_with_chain(instance)):
-        rank, bound = cache(partial(plain.rank, system)), 1 / k(system)
+        rank, bound = cache(partial(plain.rank, remembering(system))), 1 / k(system)
         independent = set(independent_sets(system))
         for subset in subsets(system.ground):
             span = frozenset(e for e in system.ground if rank(subset | {e}) == rank(subset))
@@ -45,12 +47,10 @@ def claim_2_1(instance: Instance, *, k: Callable[[System], Fraction] = k_of) -> 
 @statement(
     "lemma-2.2",
     "Greedy's expected size is the expected sum of p over its probes.",
-    needs=(no_deadlines, equal_weights),
-    up_to=14,
+    needs=(no_deadlines,),
 )
-def lemma_2_2(instance: Instance, *, paths: Callable[..., Iterable[Path]] = plain.paths) -> Iterator[Finding]:
-    policy = ep.greedy_plan(instance).policy
-    runs = list(paths(instance, policy))
+def lemma_2_2(instance: Instance, *, paths: Paths = plain.paths) -> Iterator[Finding]:
+    policy, runs = ep.greedy_plan(instance).policy, greedy_paths(instance, paths)
     size = sum(path.chance * len(path.chosen) for path in runs)
     yield Finding("E|S| = E p(Q)", size == sum(path.chance * p_of(instance, path.probed) for path in runs))
     yield Finding(
@@ -70,7 +70,7 @@ def _printed_dual_fails() -> Iterator[Case]:
     "Each of greedy's sample paths has a feasible dual of cost at most k_in·|S| + k_out·p(Q); their average "
     "costs at most (k_in + k_out)·E|S|.",
     "1",
-    needs=(no_deadlines, equal_weights),
+    needs=(no_deadlines,),
     up_to=10,
     witnesses=_printed_dual_fails,
     amendment="The printed dual leaves an outer loop uncovered. Put a price on the span of the empty set, "
@@ -88,10 +88,11 @@ def lemma_2_3(instance: Instance, *, amended: bool = True) -> Iterator[Finding]:
         size += path.chance * len(path.chosen)
         for key, price in dual.items():
             average[key] += path.chance * price
-    cost, weight = _cost(instance, average), max((e.w for e in instance.elements), default=0)
+    cost = _cost(instance, average)
+    unit = Instance([ep.Element(e.id, e.p) for e in instance.elements], instance.inner, instance.outer)
     yield Finding("the average dual is feasible", _is_feasible(instance, average))
     yield at_least("(k_in + k_out)·E|S| / the average dual's cost", (k_in + k_out) * size, 1, of=cost)
-    yield Finding("the average dual bounds the rank LP", weight * cost >= ep.lp(instance, "rank").value)
+    yield Finding("the average dual bounds the rank LP at unit weights", cost >= ep.lp(unit, "rank").value)
 
 
 def path_dual(instance: Instance, path: Path, *, amended: bool) -> Dual:
@@ -125,8 +126,3 @@ _rank = lru_cache(maxsize=4096)(plain.rank)
 
 def _span(system: System, ids: frozenset[str]) -> frozenset[str]:
     return frozenset(e for e in system.ground if _rank(system, ids | {e}) == _rank(system, ids))
-
-
-def p_of(instance: Instance, ids: Iterable[str]) -> Fraction:
-    """Returns the sum of p over these elements."""
-    return sum((instance.element(e).p for e in ids), Fraction(0))
