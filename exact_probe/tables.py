@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .rationals import decimal, short
-from .results import Evaluation, Unfinished
+from .results import Evaluation, Rounding, Unfinished
 
 
 class TextTable(NamedTuple):
@@ -36,6 +36,8 @@ def report_table(report: Mapping[str, Any], best: str = "optimal", noun: str = "
             cells = ["(not applicable)", "", ""]
             table.notes.append(f"{name}: {result.reason}.")
         table.rows.append([name, *cells, _guarantee(name, getattr(result, "plan", None) or result, noun)])
+    if best == "optimal" and isinstance(plan := report.get("rounding"), Rounding):
+        table.notes.append(f"rounding samples b = {short(plan.b)} of the LP's point.")
     if any("…" in cell for row in table.rows for cell in row):
         table.notes.append("… marks digits left out; --json prints every fraction whole.")
     return table
