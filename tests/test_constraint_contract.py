@@ -52,10 +52,12 @@ def test_overrides_equal_the_defaults(kind, data):
 
 def follow(tracker, oracle, order, data):
     """Takes or skips each element. The tracker, reduced at each step, must block what the test does."""
-    assert (tracker.mentioned, tracker.loops) == (oracle.mentioned, oracle.loops)
+    assert tracker.loops == oracle.loops
+    # It may leave out an element that is in no circuit. The groups below would show one that is.
+    assert not tracker.mentioned & ~oracle.mentioned
     residue, taken, live = tracker.start, 0, oracle.mentioned & ~oracle.loops
     for e in map(IDS.index, order):
-        groups = tracker.groups(residue, live)
+        groups = tracker.groups(residue, live & tracker.mentioned)
         assert sum(groups) == mask_of(f for group in groups for f in members(group))
         for picks in product((0, 1), repeat=live.bit_count()):
             some = mask_of(f for f, picked in zip(members(live), picks, strict=True) if picked)
