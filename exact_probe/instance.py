@@ -10,8 +10,9 @@ from typing import Any
 
 from .constraints import Constraint, Laminar
 from .errors import InputError
-from .limits import check
-from .rationals import Number, shown, text, to_fmpq, to_fraction, total
+from .limits import check, checked
+from .rationals import Number, shown, text, to_fmpq, to_fraction
+from .sums import total_above
 from .system import System, build_system
 from .validation import (
     FORMAT,
@@ -146,9 +147,9 @@ class Instance:
         return {element.id: element for element in self.elements}
 
     @cached_property
-    def _active_weight(self) -> Fraction:
-        """The expected weight of all active elements, which no policy or relaxation can pass."""
-        return to_fraction(total(to_fmpq(element.p) * to_fmpq(element.w) for element in self.elements))
+    def _weight_ceiling(self) -> Fraction:
+        """At least the expected weight of all active elements, which no policy or relaxation can pass."""
+        return to_fraction(total_above(to_fmpq(each.p) * to_fmpq(each.w) for each in self.elements))
 
     @cached_property
     def _outer_with_chain(self) -> System:
@@ -159,7 +160,7 @@ class Instance:
         timed.sort(key=lambda entry: entry[0])
         due_by = {deadline: count for count, (deadline, _) in enumerate(timed, 1)}
         # A deadline that no more elements share than it allows can never bind.
-        sets = (([e for _, e in timed[:count]], t) for t, count in due_by.items() if count > t)
+        sets = (([e for _, e in timed[:count]], t) for t, count in checked(due_by.items()) if count > t)
         return System(self.ids, (*self.outer, Laminar(sets)))
 
 

@@ -6,13 +6,16 @@ import math
 import mmap
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from time import monotonic
+from typing import TypeVar
 
 from .errors import InputError, LimitReached
+
+T = TypeVar("T")
 
 _PULSE = 0.02  # seconds between looks at the memory
 
@@ -73,6 +76,23 @@ def check() -> None:
     if resident > min(budget.memory, most_resident) or mapped > most_mapped:
         raise LimitReached("the memory limit was reached")
     budget.next_look = min(budget.deadline, now + _PULSE)
+
+
+def checked(values: Iterable[T]) -> Iterator[T]:
+    """Yields the values with a `check` before each, for a long loop inside an expression."""
+    for value in values:
+        check()
+        yield value
+
+
+@contextmanager
+def without_bounds() -> Iterator[None]:
+    """Clears what a limit in the block tells of the block's own quantity, which is not the caller's."""
+    try:
+        yield
+    except LimitReached as reached:
+        reached.lower = reached.upper = reached.policy = None
+        raise
 
 
 def seconds_left() -> float:

@@ -10,7 +10,7 @@ from typing import Any
 
 from .adaptive.optimum import optimal
 from .adaptive.orders import nonadaptive
-from .bounds import tightened, unblockable_order
+from .bounds import quick_bounds, tightened
 from .errors import at
 from .instance import Instance
 from .limits import limit, seconds_left
@@ -27,7 +27,6 @@ QUANTITIES = ("optimal", "nonadaptive", "lp", "greedy", "rounding")
 DEFAULT_QUANTITIES = ("optimal", "lp", "greedy", "rounding")
 
 _QUICK_FIRST = ("lp", "greedy", "rounding", "optimal", "nonadaptive")
-_MAIN_SHARE = 0.93  # of the time; the rest is for bounds on what did not finish
 
 
 def solve(
@@ -61,11 +60,16 @@ def solve(
         one_of("scheme", scheme, SCHEMES),
     )
     with limit(time_limit):
-        with limit(_MAIN_SHARE * seconds_left()):
+        with limit(_main_share(seconds_left())):
             results = share_time({name: work.tasks[name] for name in _QUICK_FIRST if name in wanted})
         if Report(results).limited:
             results = work.with_bounds(results)
     return Report({name: results[name] for name in QUANTITIES if name in wanted})
+
+
+def _main_share(seconds: float) -> float:
+    """Returns the time for the quantities. The rest is for bounds: 7%, or up to 0.6 s of a short limit."""
+    return max(0.7 * seconds, min(0.93 * seconds, seconds - 0.6))
 
 
 class _Work:
@@ -73,6 +77,7 @@ class _Work:
 
     def __init__(self, instance: Instance, relaxation: str, b: Fraction | None, scheme: str) -> None:
         self.instance = instance
+        self.relaxation = relaxation
         self.b = b
         self.scheme = scheme
         self.lp: Callable[[], Relaxation] = cache(lambda: lp(instance, relaxation))
@@ -87,14 +92,15 @@ class _Work:
 
     def with_bounds(self, results: dict[str, Any]) -> dict[str, Any]:
         """Returns the results with their plans, and with the best bounds that the time left can prove."""
-        aids = {"sure": lambda: unblockable_order(self.instance), "lp": self.lp, "greedy": self._greedy}
-        known = share_time({name: aid for name, aid in aids.items() if name == "lp" or name not in results})
-        sure = known.pop("sure")
-        known = results | known
+        with limit(0.7 * seconds_left()):
+            quick = quick_bounds(self.instance)
+        # Rounding may have finished the LP after the LP's own turn ran out.
+        aids = ["lp"] if "greedy" in results else ["lp", "greedy"]
+        known = results | share_time({name: self.tasks[name] for name in aids})
         for name, plan in self.plans.items():
             if isinstance(known[name], Unfinished):
                 known[name] = replace(known[name], policy=plan.policy, plan=plan)
-        return tightened(self.instance, known, None if isinstance(sure, Unfinished) else sure)
+        return tightened(self.instance, known, quick, self.relaxation)
 
     def _greedy(self) -> Greedy:
         plan = self.plans["greedy"] = greedy_plan(self.instance)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from .constraints import Constraint, Custom, Matching, as_constraint
 from .constraints.base import Builtin
 from .errors import InputError, at
-from .limits import check
+from .limits import check, checked
 from .rationals import shown
 from .validation import Label, each, items, label, unknown
 
@@ -125,13 +125,14 @@ class System:
         return max(self._heaviest(self._own_k_bound), Fraction(1))
 
     def _own_k_bound(self, constraint: Constraint) -> Fraction:
-        alone = System(self.ground, (constraint,))
+        alone = System(tuple(sorted(self._scope(constraint))), (constraint,))
         if alone.listed_k() is not None or len(alone._constrained) <= _EXACT_K_UP_TO:
             return alone._k_bound()
-        # In one row, an element displaces at most largest/smallest others, rounded up.
+        # k is at most the rank, and at most the count of others that one element can displace.
+        # In one row that count is at most largest/smallest, rounded up.
         ids = alone._constrained
         displaced = dict.fromkeys(ids, 0)
-        for row in constraint._rows(ids) or ():
+        for row in checked(constraint._rows(ids) or ()):
             sizes = {e: size for e, size in row.sizes.items() if 0 < size <= row.capacity}
             most = -(-max(sizes.values(), default=0) // min(sizes.values(), default=1))
             displaced |= {e: displaced[e] + most for e in sizes}
@@ -141,17 +142,22 @@ class System:
     @cached_property
     def _constrained(self) -> list[str]:
         """The elements that some constraint mentions."""
-        mentioned = {e for each in self for e in each._mentioned(self.ground)}
+        mentioned = {e for each in self for e in self._scope(each)}
         return [e for e in self.ground if e in mentioned]
 
     def _heaviest(self, weight: Callable[[Constraint], Fraction | int]) -> Fraction:
         """Returns the largest total weight of the constraints that mention any one element."""
         totals: dict[str, Fraction | int] = defaultdict(int)
-        for constraint in self:
+        for constraint in checked(self):
             own = weight(constraint)
-            for e in constraint._mentioned(self.ground):
+            for e in self._scope(constraint):
                 totals[e] += own
         return Fraction(max(totals.values(), default=0))
+
+    def _scope(self, constraint: Constraint) -> Iterable[str]:
+        """Returns what a constraint mentions, in no order, without a pass over the ground set."""
+        mentioned = constraint._mention_set
+        return self.ground if mentioned is None else mentioned & self._known
 
     def _largest(self, ids: Sequence[str]) -> list[str]:
         """Returns a largest independent subset, by branch and bound."""

@@ -140,3 +140,11 @@ def test_the_rank_of_a_large_matching(capacity, rank):
     edges = dict(enumerate(combinations(range(9), 2)))
     system = ep.Instance([ep.Element(e, 1) for e in edges], [ep.Matching(edges, capacity)]).inner
     assert system.rank() == rank
+
+
+def test_a_long_chance_to_be_safe_is_rounded_down():
+    count, chance = 200, Fraction(1, 2) * Fraction(1, 101)
+    instance = ep.Instance([ep.Element(e, "1/101") for e in range(count)], [ep.Uniform(1)])
+    last_is_safe = (1 - chance) ** (count - 1)
+    c_in = ep.rounding_plan(instance, y=dict.fromkeys(range(count), 1)).c_in
+    assert last_is_safe - Fraction(1, 10**30) < c_in <= last_is_safe

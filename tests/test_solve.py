@@ -11,10 +11,16 @@ from itertools import combinations
 from unittest import mock
 
 import pytest
+from flint import fmpq
+from hypothesis import given
+from hypothesis import strategies as st
 
 import exact_probe as ep
 from exact_probe import limits
+from exact_probe.bounds import quick_bounds
 from exact_probe.scheduling import share_time
+from exact_probe.sums import total_above, total_below
+from exact_probe.testing import strategies as public
 from proofs_check import definitions as plain
 from tests.support import EXAMPLES, call, spawn
 
@@ -182,3 +188,51 @@ def test_progress_shows_on_a_terminal_and_an_interrupt_prints_what_is_known(hard
     assert (process.returncode, result["optimal"]["reason"]) == (130, "it was interrupted")
     assert 0 < Fraction(result["optimal"]["lower"]) < Fraction(result["optimal"]["upper"])
     assert result["optimal"]["upper"] == result["lp"]["value"]
+
+
+def stopped_everywhere(work, step=1):
+    """Yields what `work` raises under each limit in turn, on a clock that gains a second at each look."""
+    for seconds in range(0, 10**6, step):
+        try:
+            with mock.patch.object(limits, "monotonic", iter(range(10**9)).__next__), ep.limit(seconds):
+                work()
+        except ep.LimitReached as reached:
+            yield reached
+        else:
+            return
+
+
+LIGHT = ep.Instance(
+    [ep.Element(e, Fraction(1, e + 2), Fraction(e + 1, 1000)) for e in range(5)],
+    [ep.Uniform(1)],
+    [ep.Knapsack({e: 2 + e % 2 for e in range(5)}, 7)],
+)
+
+
+@pytest.mark.parametrize("quantity", [ep.rounding, ep.adaptivity_gap])
+def test_a_limit_never_carries_the_bounds_of_a_step_on_the_way(quantity):
+    result = quantity(LIGHT)
+    value = getattr(result, "value", result)
+    stops = list(stopped_everywhere(lambda: quantity(LIGHT), step=2))
+    assert stops
+    assert all((stop.lower or 0) <= value <= (stop.upper or value) for stop in stops)
+
+
+@given(public.instances(deadlines=True), st.integers(0, 150))
+def test_quick_bounds_are_true_wherever_they_stop(instance, seconds):
+    with mock.patch.object(limits, "monotonic", iter(range(10**9)).__next__), ep.limit(seconds):
+        lower, upper = quick_bounds(instance)
+    assert lower <= ep.nonadaptive(instance).value <= ep.lp(instance).value <= upper
+
+
+def test_quick_bounds_meet_on_an_outer_partition():
+    groups = ep.Partition((range(start, 60, 7), start) for start in range(7))
+    instance = ep.Instance([ep.Element(e, "1/2", e * 37 % 61) for e in range(60)], outer=[groups])
+    assert quick_bounds(instance) == (ep.optimal(instance).value,) * 2
+
+
+def test_bounds_of_long_numbers_are_short_and_rounded_outward():
+    terms = [fmpq(2**999 + e, 3**700 + e) for e in range(20)]
+    below, exact, above = total_below(terms), sum(terms), total_above(terms)
+    assert below < exact < above < below * (1 + fmpq(1, 10**30))
+    assert above.q.bit_length() < exact.q.bit_length() / 4

@@ -11,6 +11,8 @@ from functools import lru_cache
 from itertools import groupby
 
 from ..instance import Element
+from ..limits import checked
+from ..rationals import to_fmpq
 from ..states.bits import first, mask_of, members
 from ..states.rules import Bundle
 from ..states.space import Space
@@ -27,8 +29,9 @@ class Exchanges:
         self.same_p = [0] * len(elements)
         self.no_likelier = [0] * len(elements)
         self.repeated = seen = 0
-        for _, group in groupby(sorted((element.p, e) for e, element in enumerate(elements)), lambda x: x[0]):
-            equal = mask_of(e for _, e in group)
+        p = [to_fmpq(element.p) for element in elements]
+        for _, group in checked(groupby(sorted(range(len(p)), key=p.__getitem__), key=p.__getitem__)):
+            equal = mask_of(group)
             seen |= equal
             self.repeated |= equal if equal & equal - 1 else 0
             for e in members(equal):
@@ -79,7 +82,7 @@ class Exchanges:
             later |= twins ^ 1 << e
         if rows[0].inner or piece & bundle.uneven:
             return 0, later
-        probes = rows[0].room(piece)
+        probes = rows[0].room(piece)  # outer rows come first, so no more probes than this are made here
         if private.bit_count() < probes:
             return 0, later
         live = piece & self.space.elements
@@ -95,8 +98,9 @@ class Exchanges:
     def _outranked(self, live: int, private: int, probes: int) -> int:
         """Returns what lies below a chain of `probes` private elements, each at least the next in p and w.
 
-        Every probe can then move up the chain to an unused element. A higher p does no harm, since an
-        optimal policy only makes probes whose success is worth at least their failure.
+        By induction on `probes`: the chain's last element can stand in for a first probe below it, and the
+        rest of the chain makes both needless afterwards. Its higher p does no harm, since an optimal
+        policy only makes probes whose success is worth at least their failure.
         """
         below = live
         for _ in range(probes):

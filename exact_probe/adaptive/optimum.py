@@ -33,6 +33,6 @@ def optimal(instance: Instance) -> Optimal:
             value = to_fraction(fmpq(search.value(search.space.start), search.scale))
             plan = Plan(search)
     except LimitReached as reached:
-        reached.lower, reached.upper = Fraction(0), instance._active_weight
+        reached.lower, reached.upper = Fraction(0), instance._weight_ceiling
         raise
     return Optimal(value, plan.tree)

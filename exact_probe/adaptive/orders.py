@@ -9,7 +9,7 @@ from flint import fmpq
 
 from ..errors import LimitReached
 from ..instance import Instance
-from ..limits import check
+from ..limits import check, without_bounds
 from ..policies.kinds import OrderPolicy
 from ..rationals import to_fraction
 from ..results import Nonadaptive
@@ -37,7 +37,7 @@ def nonadaptive(instance: Instance) -> Nonadaptive:
         with search.adaptive.stack_room():
             search.run()
     except LimitReached as reached:
-        reached.lower, reached.upper = Fraction(0), instance._active_weight
+        reached.lower, reached.upper = Fraction(0), instance._weight_ceiling
         if search:
             best = search.result()
             reached.lower, reached.policy = best.value, best.policy
@@ -52,8 +52,9 @@ def adaptivity_gap(instance: Instance) -> Fraction:
     >>> adaptivity_gap(load("examples/hiring.json"))
     Fraction(1, 1)
     """
-    best_order = nonadaptive(instance).value
-    return optimal(instance).value / best_order if best_order else Fraction(1)
+    with without_bounds():
+        best_order = nonadaptive(instance).value
+        return optimal(instance).value / best_order if best_order else Fraction(1)
 
 
 class _OrderSearch:

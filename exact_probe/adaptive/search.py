@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import AbstractContextManager
-from functools import lru_cache
+from functools import lru_cache, reduce
 from math import lcm, prod
 
 from ..instance import Element, Instance
-from ..limits import check, deep_recursion
+from ..limits import check, checked, deep_recursion
+from ..rationals import to_fmpq
 from ..states.bits import members
 from ..states.rules import Bundle
 from ..states.space import Space
@@ -24,14 +25,14 @@ class Search:
     """
 
     def __init__(self, instance: Instance, among: Iterable[Element]) -> None:
-        self.elements = elements = sorted(among, key=lambda e: (e.w, e.p), reverse=True)
+        self.elements = elements = sorted(among, key=lambda e: (to_fmpq(e.w), to_fmpq(e.p)), reverse=True)
         self.space = Space.of(instance, [e.id for e in elements])
-        self.scale = prod(e.p.denominator for e in elements) * lcm(*(e.w.denominator for e in elements))
+        weight_scale = reduce(lcm, checked({e.w.denominator for e in elements}), 1)
+        self.scale = prod(checked(e.p.denominator for e in elements), start=weight_scale)
         self.odds = [(e.p.numerator, e.p.denominator - e.p.numerator, e.p.denominator) for e in elements]
         self.weight: list[int] = []
         self.gain: list[int] = []
-        for e in elements:
-            check()
+        for e in checked(elements):
             self.weight.append(self.scale // e.w.denominator * e.w.numerator)
             self.gain.append(self.weight[-1] // e.p.denominator * e.p.numerator)
         self.total_gain = lru_cache(2**16)(lambda free: sum(self.gain[e] for e in members(free)))
@@ -88,7 +89,8 @@ class Search:
             if e in ceilings:
                 options.append((self._bound(e, *ceilings[e]), e, active, inactive))
             else:
-                # Failure leaves no more than there was. So if e is best, its success bounds the value.
+                # If e is best, the value is a mean of success and failure, and failure leaves no more
+                # than there was. So the value is at most that of success.
                 options.append((weight[e] + (known(active) or value(active, bundles)), e, active, inactive))
         options.sort(reverse=True)
         for won, e, active, inactive in options:

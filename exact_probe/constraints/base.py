@@ -5,12 +5,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 from math import gcd, lcm
 from typing import ClassVar, NamedTuple
 
 from ..errors import InputError
-from ..limits import check
+from ..limits import check, checked
 from ..validation import Json, Label, distinct_labels, label
 
 
@@ -23,10 +23,12 @@ class Row(NamedTuple):
     def in_integers(self, among: Collection[str]) -> tuple[dict[str, int], int]:
         """Returns the smallest integer sizes and capacity that admit the same subsets of `among`."""
         sizes = {e: size for e, size in self.sizes.items() if size and e in among}
-        scale = lcm(*(size.denominator for size in sizes.values()))
-        scaled = {e: size.numerator * (scale // size.denominator) for e, size in sizes.items()}
-        unit = gcd(*scaled.values()) or 1
-        return {e: size // unit for e, size in scaled.items()}, self.capacity * scale // unit
+        scale = reduce(lcm, checked({size.denominator for size in sizes.values()}), 1)
+        # The fractions are in lowest terms, so scaling adds no common factor to their numerators.
+        unit = gcd(*(size.numerator for size in sizes.values())) or 1
+        entries = checked(sizes.items()) if scale > 1 else sizes.items()
+        scaled = {e: size.numerator // unit * (scale // size.denominator) for e, size in entries}
+        return scaled, self.capacity.numerator * scale // (self.capacity.denominator * unit)
 
 
 class Constraint(ABC):
@@ -60,7 +62,7 @@ class Constraint(ABC):
     def _mentioned(self, among: Iterable[str]) -> list[str]:
         """Returns the ids of `among` that the constraint mentions, in their order."""
         mentioned = self._mention_set
-        return [e for e in among if mentioned is None or e in mentioned]
+        return list(among) if mentioned is None else [e for e in among if e in mentioned]
 
     @cached_property
     def _mention_set(self) -> frozenset[str] | None:
@@ -148,7 +150,7 @@ class RowKind(Builtin):
     @cached_property
     def _columns(self) -> dict[str, list[tuple[int, Fraction | int]]]:
         columns: dict[str, list[tuple[int, Fraction | int]]] = {}
-        for index, row in enumerate(self._own_rows):
+        for index, row in enumerate(checked(self._own_rows)):
             for e, size in row.sizes.items():
                 columns.setdefault(e, []).append((index, size))
         return columns

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from ..errors import InputError
+from ..limits import check, checked
 from ..rationals import shown
 from ..validation import Json, Label, count_json, distinct_labels, each, field, record, whole
 from .base import Builtin, Row, RowKind
@@ -37,7 +38,7 @@ class Uniform(Builtin):
         return {"kind": self.kind, "rank": count_json(self.rank), **some}
 
     def _rows(self, ground: Sequence[str]) -> Sequence[Row]:
-        return [Row(dict.fromkeys(self._mentioned(ground), 1), self.rank)]
+        return [Row(dict.fromkeys(ground if self.elements is None else self.elements, 1), self.rank)]
 
     def _rank(self, ids: Sequence[str]) -> int:
         return min(self.rank, len(ids))
@@ -57,8 +58,10 @@ class Laminar(RowKind):
     def __init__(self, sets: Sets) -> None:
         self.sets = each("sets", _counted_set, sets)
         self._require_shape()
-        self.elements = tuple(dict.fromkeys(e for members, _ in self.sets for e in members))
-        self._own_rows = [Row(dict.fromkeys(members, 1), capacity) for members, capacity in self.sets]
+        self.elements = tuple(dict.fromkeys(e for members, _ in checked(self.sets) for e in members))
+        self._own_rows = [
+            Row(dict.fromkeys(members, 1), capacity) for members, capacity in checked(self.sets)
+        ]
 
     def to_json(self) -> Json:
         sets = [{"elements": list(members), "capacity": count_json(most)} for members, most in self.sets]
@@ -68,6 +71,7 @@ class Laminar(RowKind):
         # From large to small, all the members of a set must have last been seen in the same set.
         home: dict[str, int] = {}
         for index in sorted(range(len(self.sets)), key=lambda index: -len(self.sets[index][0])):
+            check()
             members = self.sets[index][0]
             homes = {home.get(e, -1) for e in members}
             if len(homes) > 1:
@@ -80,7 +84,7 @@ class Laminar(RowKind):
     def _rank(self, ids: Sequence[str]) -> int:
         room = [capacity for _, capacity in self.sets]
         rank = 0
-        for e in ids:
+        for e in checked(ids):
             if all(room[index] for index, _ in self._columns[e]):
                 rank += 1
                 for index, _ in self._columns[e]:

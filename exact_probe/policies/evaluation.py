@@ -8,8 +8,10 @@ from flint import fmpq
 
 from ..errors import InputError, LimitReached, at
 from ..instance import Instance
+from ..limits import checked
 from ..rationals import ZERO, to_fmpq, to_fraction, total
 from ..results import Evaluation
+from ..sums import total_below
 from ..validation import require_type
 from .kinds import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
 from .sweeps import sweep_deadline_order, sweep_sample
@@ -30,19 +32,23 @@ def evaluate(instance: Instance, policy: Policy) -> Evaluation:
     probed = dict.fromkeys(instance.ids, ZERO)
     try:
         _sweep(instance, policy, probed)
+        value = total(checked(_earnings(instance, probed)))
     except LimitReached as reached:
-        reached.lower, reached.upper = to_fraction(_weight(instance, probed)), instance._active_weight
+        reached.lower, reached.upper = (
+            to_fraction(total_below(_earnings(instance, probed))),
+            instance._weight_ceiling,
+        )
         reached.policy = policy
         raise
     return Evaluation(
-        to_fraction(_weight(instance, probed)),
+        to_fraction(value),
         {e: to_fraction(chance) for e, chance in probed.items()},
         {each.id: to_fraction(probed[each.id] * to_fmpq(each.p)) for each in instance.elements},
     )
 
 
-def _weight(instance: Instance, probed: Mapping[str, fmpq]) -> fmpq:
-    return total(probed[each.id] * to_fmpq(each.p) * to_fmpq(each.w) for each in instance.elements)
+def _earnings(instance: Instance, probed: Mapping[str, fmpq]) -> Iterable[fmpq]:
+    return (probed[each.id] * to_fmpq(each.p) * to_fmpq(each.w) for each in instance.elements)
 
 
 def _sweep(instance: Instance, policy: Policy, probed: dict[str, fmpq]) -> None:

@@ -10,6 +10,7 @@ from flint import fmpq
 
 from ..constraints import Graphic, Knapsack, Packing, TreeFlow
 from ..instance import Element, Instance
+from ..limits import without_bounds
 from ..policies.evaluation import evaluate
 from ..policies.kinds import Mixture, RoundingPolicy
 from ..rationals import ONE, to_fmpq, to_fraction, total
@@ -112,5 +113,6 @@ def _survival(system: System, chances: Mapping[str, fmpq], scheme: Scheme) -> fm
     """Returns the exact c: with no inner constraint, an element is probed just when it survives."""
     sample = {e: to_fraction(chance) for e, chance in chances.items()}
     policy = RoundingPolicy(sample, scheme.mixture, _only(list(sample)), drop_overflow=scheme.drop_overflow)
-    probed = evaluate(Instance._trusted([Element(e, 1) for e in system.ground], outer=system), policy).probed
+    with without_bounds():
+        probed = evaluate(Instance._trusted([Element(e, 1) for e in chances], outer=system), policy).probed
     return min((to_fmpq(probed[e]) / chance for e, chance in chances.items()), default=ONE)

@@ -11,6 +11,7 @@ from ..rationals import ONE, ZERO, total
 
 # A row's load is followed exactly while (sampled members) × (possible loads) is at most this.
 _EXACT_WORK = 2000
+_KEPT_BITS = 128  # of a chance that has grown to twice as many
 
 
 class SampledRow:
@@ -79,17 +80,22 @@ def fit_chance(e: str, rows: Sequence[SampledRow], chances: Mapping[str, fmpq]) 
 
 
 def _chain_chance(e: str, chain: Sequence[SampledRow], chances: Mapping[str, fmpq]) -> fmpq:
-    """Returns the exact chance that `e` fits rows that each hold the one before."""
+    """Returns the chance that `e` fits rows that each hold the one before, rounded down if it is long."""
     if not chain:
         return ONE
-    loads = {chain[0].sizes[e]: ONE} if chain[0].sizes[e] <= chain[0].capacity else {}
+    loads = {chain[0].sizes[e]: 1} if chain[0].sizes[e] <= chain[0].capacity else {}
+    scale = 1  # of the masses in `loads`
     counted = {e}
     for row in chain:
         for f, size in row.sizes.items():
             if f not in counted:
                 counted.add(f)
-                before, loads = loads, {load: mass * (1 - chances[f]) for load, mass in loads.items()}
+                hit, both = int(chances[f].p), int(chances[f].q)
+                scale *= both
+                before, loads = loads, {load: mass * (both - hit) for load, mass in loads.items()}
                 for load, mass in before.items():
                     if load + size <= row.capacity:
-                        loads[load + size] = loads.get(load + size, ZERO) + mass * chances[f]
-    return total(loads.values())
+                        loads[load + size] = loads.get(load + size, 0) + mass * hit
+                if (cut := scale.bit_length() - _KEPT_BITS) > _KEPT_BITS:
+                    loads, scale = {load: mass >> cut for load, mass in loads.items()}, (scale >> cut) + 1
+    return fmpq(sum(loads.values()), scale)

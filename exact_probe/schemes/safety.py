@@ -9,7 +9,7 @@ from flint import fmpq
 
 from ..constraints import Constraint, Graphic
 from ..constraints.base import Row
-from ..limits import check
+from ..limits import check, checked
 from ..rationals import ONE
 from ..system import System
 from .exact import safe_tables
@@ -79,9 +79,10 @@ class Bounded:
         self.chances = chances
         self.rows: dict[str, list[SampledRow]] = {e: [] for e in chances}
         self.gauges: dict[str, list[Gauge]] = {e: [] for e in chances}
-        for constraint in system:
-            own = {e: chances[e] for e in constraint._mentioned(chances)}
-            rows = constraint._rows(list(chances))
+        ids = list(chances)
+        for constraint in checked(system):
+            rows = constraint._rows(ids)
+            own = {e: chances[e] for e in constraint._mentioned(ids)} if rows is None else {}
             if rows is None and not constraint.is_matroid and len(own) > _TABLED_UP_TO:
                 # Nothing is known of this kind, but an element that is no loop is safe if it comes alone.
                 rows = [Row({e: 1 if constraint._allows([e]) else 2 for e in own}, 1)]

@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from ..limits import check
+
+_MANY_PARTS = 50  # below this, a look at the clock costs more than the loop
+
 
 def mask_of(positions: Iterable[int]) -> int:
     """Returns the set of these positions."""
@@ -32,6 +36,8 @@ def joined(pieces: Iterable[int]) -> list[int]:
     seen = 0
     for piece in filter(None, pieces):
         if piece & seen:
+            if len(parts) > _MANY_PARTS:
+                check()
             apart = []
             for part in parts:
                 if part & piece:

@@ -16,7 +16,7 @@ from typing import Any, Generic, TypeVar
 
 from ..constraints import Constraint, Custom, Graphic
 from ..constraints.base import Builtin
-from ..limits import check
+from ..limits import check, checked
 from .bits import joined, mask_of, members, union
 
 R = TypeVar("R", bound=Hashable)
@@ -110,7 +110,7 @@ class GraphicTracker(Tracker[frozenset[int]]):
         self.mentioned = self.loops = 0
         circuits = graph._circuits(graph._mentioned(ids))
         on_cycles = set(circuits).union(*circuits.values())
-        for index, e in enumerate(ids):
+        for index, e in enumerate(checked(ids)):
             if e in on_cycles:
                 u, v = graph.edges[e]
                 self.mentioned |= 1 << index
