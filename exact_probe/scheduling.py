@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from typing import Any
@@ -30,7 +31,10 @@ def share_time(tasks: Mapping[str, Callable[[], Any]]) -> dict[str, Any]:
             if share > 1.2 * spent[name]:
                 spent[name] = share
                 results[name], timed_out = _attempt(name, tasks[name], share)
-                short_of_time += [name] * timed_out
+                if timed_out:
+                    short_of_time.append(name)
+                elif isinstance(results[name], Unfinished) and results[name].status == "limit":
+                    gc.collect()  # a search's tables are in cycles, and the next task needs their memory
         # If the time left would not help them all, it goes to those that had least.
         todo = sorted(short_of_time, key=spent.__getitem__)
         while todo and seconds_left() / len(todo) <= 1.2 * spent[todo[-1]]:

@@ -6,6 +6,7 @@ import pty
 import signal
 import subprocess
 import sys
+import weakref
 from fractions import Fraction
 from itertools import combinations
 from unittest import mock
@@ -236,3 +237,16 @@ def test_bounds_of_long_numbers_are_short_and_rounded_outward():
     below, exact, above = total_below(terms), sum(terms), total_above(terms)
     assert below < exact < above < below * (1 + fmpq(1, 10**30))
     assert above.q.bit_length() < exact.q.bit_length() / 4
+
+
+def test_a_task_that_ran_out_of_memory_leaves_it_to_the_next():
+    held = weakref.WeakSet()
+
+    class Tables:
+        def fill(self):
+            self.cycle = self
+            held.add(self)
+            raise MemoryError
+
+    results = share_time({"large": lambda: Tables().fill(), "next": lambda: len(held)})
+    assert (results["large"].reason, results["next"]) == ("the memory limit was reached", 0)
