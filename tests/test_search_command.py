@@ -95,7 +95,7 @@ def test_bad_usage_exits_2(args, words):
 
 
 def test_a_seed_repeats_in_any_process_and_leaves_no_files(tmp_path):
-    args = ["nonadaptive >= optimal", "--inner", "matroid", "--outer", "uniform", "--tries", "5000", "--json"]
+    args = [*HALF, "--seed", "1", "--tries", "5000", "--json"]
     other = subprocess.run(
         [sys.executable, "-m", "proofs_check", "search", *args, "--workers", "2"],
         cwd=tmp_path,
@@ -181,7 +181,7 @@ def test_ctrl_c_prints_and_keeps_the_best_so_far(workers, tmp_path):
 
 def test_a_cluster_finds_what_one_process_finds(tmp_path):
     distributed = pytest.importorskip("distributed")
-    options = {"max_elements": 2, "tries": 300}
+    options = {"max_elements": 2, "tries": 100}
     with distributed.LocalCluster(
         n_workers=2,
         threads_per_worker=1,

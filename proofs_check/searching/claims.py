@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from exact_probe import InputError, Instance, NotApplicable
+from exact_probe import InputError, NotApplicable
 from exact_probe.applications import Auction
 from exact_probe.rationals import printable, rational, text
 
@@ -105,7 +105,7 @@ class OfFunction(Claim):
     function: Callable[[Any], object]
     bound: Fraction | None
     rising: bool
-    about: type[Subject] = Instance
+    about: type[Subject]
 
     def __str__(self) -> str:
         name = printable(getattr(self.function, "__name__", type(self.function).__name__))

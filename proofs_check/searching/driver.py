@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
-from exact_probe import InputError, LimitReached, limit
+from exact_probe import InputError, Instance, LimitReached, limit
 from exact_probe.applications import Auction
 from exact_probe.errors import at
 from exact_probe.limits import seconds_left, watched
@@ -84,7 +84,7 @@ def read_claim(
             raise InputError("at_least and at_most exclude each other")
         name, given = ("at_least", at_least) if at_most is None else ("at_most", at_most)
         bound = None if given is None else field(name, rational, given)
-        return OfFunction(claim, bound, name == "at_most", *[Auction] * bool(auctions))
+        return OfFunction(claim, bound, name == "at_most", Auction if auctions else Instance)
     with at("claim"):
         if not isinstance(claim, str | Statement):
             raise InputError(f"expected text, a Statement or a function, found {type(claim).__name__}")
