@@ -14,6 +14,8 @@ from .constraints.base import Row
 from .errors import LimitReached
 from .instance import Instance
 from .limits import check, checked, limit, seconds_left
+from .policies.evaluation import evaluate
+from .policies.kinds import OrderPolicy
 from .rationals import ONE, ZERO, to_fmpq, to_fraction
 from .results import GreedyPlan, RoundingPlan, Unfinished
 from .sums import total_above, total_below
@@ -29,6 +31,18 @@ def quick_bounds(instance: Instance) -> tuple[Fraction, Fraction]:
         lower = total_below(_until_limit(gains[e] for e in _unblockable(instance, gains)))
     saved = total_below(_until_limit(_savings(instance, dict(gains))))
     return to_fraction(lower), to_fraction(total_above([*gains.values(), -saved]))
+
+
+def guided_bound(instance: Instance, y: Mapping[str, Fraction]) -> Fraction:
+    """Returns a lower bound on the best order: what the LP's support earns by falling weight.
+
+    The support is sparse, so this is far quicker to evaluate than greedy.
+    """
+    support = sorted((e for e in instance.elements if y[e.id]), key=lambda e: (e.w, e.p), reverse=True)
+    try:
+        return evaluate(instance, OrderPolicy(e.id for e in support)).value
+    except LimitReached as reached:
+        return reached.lower or Fraction(0)
 
 
 def tightened(

@@ -10,7 +10,7 @@ from typing import Any
 
 from .adaptive.optimum import optimal
 from .adaptive.orders import nonadaptive
-from .bounds import quick_bounds, tightened
+from .bounds import guided_bound, quick_bounds, tightened
 from .errors import at
 from .instance import Instance
 from .limits import limit, seconds_left
@@ -95,8 +95,11 @@ class _Work:
         with limit(0.7 * seconds_left()):
             quick = quick_bounds(self.instance)
         # Rounding may have finished the LP after the LP's own turn ran out.
-        aids = ["lp"] if "greedy" in results else ["lp", "greedy"]
-        known = results | share_time({name: self.tasks[name] for name in aids})
+        aids = {"lp": self.lp, "guided": lambda: guided_bound(self.instance, self.lp().y)}
+        known = results | share_time(aids | ({} if "greedy" in results else {"greedy": self._greedy}))
+        guided = known.pop("guided")
+        if not isinstance(guided, Unfinished):
+            quick = max(quick[0], guided), quick[1]
         for name, plan in self.plans.items():
             if isinstance(known[name], Unfinished):
                 known[name] = replace(known[name], policy=plan.policy, plan=plan)

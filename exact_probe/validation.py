@@ -93,8 +93,12 @@ def each(name: str, read: Callable[[Any], T], values: object) -> tuple[T, ...]:
 
 def distinct_labels(name: str, values: object) -> tuple[str, ...]:
     """Returns the labels of the list `name`, of which none may repeat."""
-    labels = each(name, label, values)
-    require_distinct(name, labels)
+    labels = tuple(field(name, items, values))
+    # Plain text needs no look at each label, and a laminar family can list millions.
+    if not (set(map(type, labels)) <= {str} and all(labels) and "".join(labels).isascii()):
+        labels = each(name, label, labels)
+    if len(set(labels)) < len(labels):
+        require_distinct(name, labels)
     return labels
 
 

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from ..constraints.base import Row
 from ..instance import Instance
-from ..limits import check
+from ..limits import check, checked
 from ..rationals import to_fmpq, to_fraction, total
 from ..results import Cover, Dual, DualRow, Relaxation
 from ..simplex import LinearProgram, Solution
@@ -49,10 +49,10 @@ class _CuttingPlanes:
             rows = None if source.position is None else source.system[0]._rows(instance.ids)
             if rows is None:
                 self.rowless.append(source)
-                loops = [e for e in source.system._constrained if not source.system._allows([e])]
+                loops = [e for e in checked(source.system._constrained) if not source.system._allows([e])]
             else:
                 listed += [(source, row) for row in rows]
-                loops = [e for row in rows for e, size in row.sizes.items() if size > row.capacity]
+                loops = [e for row in checked(rows) for e, size in row.sizes.items() if size > row.capacity]
             for e in loops:
                 if e in self.gains:
                     price = self.gains.pop(e) / source.side.scale[e]
@@ -97,7 +97,7 @@ class _CuttingPlanes:
             if e in self.variable
         }
         # A row that y = 1 meets can never bind.
-        if total(entries.values()) > to_fmpq(row.capacity):
+        if total(checked(entries.values())) > to_fmpq(row.capacity):
             self.program.add_row(entries, row.capacity)
             self.rows.append((source, row))
 
