@@ -37,9 +37,9 @@ def market(rng, edges, kinds=99, patience=(1, 2, 2, 3)):
     return ep.Instance(elements(rng, len(edges), kinds), [inner], [ep.Matching(edges, capacities=capacities)])
 
 
-def hub(rng):
+def hub(rng, **options):
     rim = rng.sample(list(combinations(range(1, 6), 2)), 2)
-    return market(rng, [(0, v) for v in range(1, 7)] + rim)
+    return market(rng, [(0, v) for v in range(1, 7)] + rim, **options)
 
 
 def dense(rng, **options):
@@ -85,6 +85,10 @@ def one_try(result, self, part, *_):
     return result[0].bit_count() == 1 and not result[1] and (part & self.space.elements).bit_count() > 2
 
 
+def forced(result, self, part, bundles, private):
+    return len(bundles) > 1 and one_try(result, self, part) and result[0] & private
+
+
 def in_or_out(result, self, part, *_):
     return result[0] == result[1]
 
@@ -100,6 +104,7 @@ def changed(result, self, residue, live):
 # For each reduction: instances, the method that makes it, and how to tell from a call that it did.
 REDUCTIONS = {
     "lone matroid": (lone_matroid, Exchanges, "narrow", one_try),
+    "free and heaviest": (lambda rng: hub(rng, patience=[1, 2, 9, 9]), Exchanges, "narrow", forced),
     "one success": (hiring, Exchanges, "narrow", in_or_out),
     "no inner rule": (lambda rng: dense(rng, patience=[1]), Exchanges, "narrow", in_or_out),
     "twins": (lambda rng: hiring(rng, kinds=3), Exchanges, "_in_bundle", lambda result, *_: result[1]),

@@ -52,7 +52,14 @@ class Exchanges:
         spare = 0
         for bundle in bundles:
             own = private & bundle.mentioned
-            if (own & self.repeated).bit_count() > 1 or (own and not part & bundle.uneven):
+            if not own:
+                continue
+            costless = not part & (bundle.uneven | bundle.probe_counts)
+            if costless and first(own) == first(part & bundle.mentioned):
+                # Only inner counts bind the bundle's heaviest element, so it goes first: its failure costs
+                # nothing, and its success displaces at most one lighter element.
+                return own & -own, 0
+            if not part & bundle.uneven or (own & self.repeated).bit_count() > 1:
                 useless, later = self.in_bundle(bundle, part & bundle.window, own)
                 spare |= useless
                 tries &= ~later
