@@ -125,7 +125,9 @@ def text(value: Fraction | int) -> str:
     ('3/2', 5001)
     """
     top, bottom = value.numerator, value.denominator
-    return str(fmpz(top)) if bottom == 1 else f"{fmpz(top)}/{fmpz(bottom)}"
+    if bottom == 1:
+        return str(top if top.bit_length() < 64 else fmpz(top))
+    return f"{fmpz(top)}/{fmpz(bottom)}"
 
 
 def short(value: Fraction | int, width: int = 12) -> str:

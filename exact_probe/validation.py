@@ -21,10 +21,12 @@ MAX_ELEMENTS = 1_000_000
 
 def label(value: object) -> str:
     """Returns an id, vertex or slot as text: 1 and "1" are the same label."""
+    if type(value) is str and value and value.isascii():
+        return value
     if isinstance(value, str):
         if not value:
             raise InputError('"" is an empty label')
-        if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
+        if any("\ud800" <= letter <= "\udfff" for letter in value):
             raise InputError(f"{shown(value)} holds half of a surrogate pair, which is not text")
         return str(value)
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
@@ -131,7 +133,7 @@ def by_label(name: str, read: Callable[[Any], T], mapping: object) -> dict[str, 
 
 def pair(value: object) -> tuple[str, str]:
     """Returns the two ends of an edge or a path."""
-    ends = items(value)
+    ends = value if type(value) is list else items(value)
     if len(ends) != 2:
         raise InputError(f"expected two ends, found {len(ends)}")
     return label(ends[0]), label(ends[1])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import io
 import os
@@ -53,8 +54,9 @@ class Commands(click.Group):
 
 def run(command: click.Command, name: str) -> NoReturn:
     """Runs a command, and turns each of our errors into one message and its exit code."""
-    # Large instances make millions of small objects and few cycles, so collect less often.
-    gc.set_threshold(50_000)
+    # Large instances make millions of small objects and few cycles, so collect seldom, and not at exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

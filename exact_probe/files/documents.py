@@ -94,14 +94,16 @@ def dumps(data: object) -> str:
 def _layout(data: object, indent: str) -> str:
     if not isinstance(data, dict | list):
         return json.dumps(data)
-    if indent and len(data) <= 30 and len(flat := json.dumps(data)) + len(indent) <= 100:
+    if indent and _has_few_parts(data) and len(flat := json.dumps(data)) + len(indent) <= 100:
         return flat
     inside = indent + "  "
     nested = not {dict, list}.isdisjoint(map(type, data.values() if isinstance(data, dict) else data))
     if isinstance(data, list):
         if not nested:
             return json.dumps(data)
-        return f"[\n{inside}" + f",\n{inside}".join(_layout(value, inside) for value in data) + f"\n{indent}]"
+        # In a long list each member keeps to one line, which is also far quicker to write.
+        members = map(json.dumps, data) if len(data) > 100 else (_layout(value, inside) for value in data)
+        return f"[\n{inside}" + f",\n{inside}".join(members) + f"\n{indent}]"
     if nested:
         lines = f",\n{inside}".join(
             f"{json.dumps(key)}: {_layout(value, inside)}" for key, value in data.items()
@@ -109,6 +111,11 @@ def _layout(data: object, indent: str) -> str:
     else:
         lines = json.dumps(data, separators=(f",\n{inside}", ": "))[1:-1]
     return f"{{\n{inside}{lines}\n{indent}}}"
+
+
+def _has_few_parts(data: Json | list[object]) -> bool:
+    values = data.values() if isinstance(data, dict) else data
+    return len(data) <= 30 and all(_has_few_parts(each) for each in values if isinstance(each, dict | list))
 
 
 def _integer(digits: str) -> int | Numeral:

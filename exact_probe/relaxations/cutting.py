@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import accumulate
 from typing import NamedTuple
 
 from flint import fmpq
@@ -11,7 +12,7 @@ from flint import fmpq
 from ..constraints.base import Row
 from ..instance import Instance
 from ..limits import check, checked
-from ..rationals import to_fmpq, to_fraction, total
+from ..rationals import to_fmpq, to_fraction
 from ..results import Cover, Dual, DualRow, Relaxation
 from ..simplex import LinearProgram, Solution
 from ..system import System
@@ -97,8 +98,9 @@ class _CuttingPlanes:
             if e in self.variable
         }
         # A row that y = 1 meets can never bind.
-        if total(checked(entries.values())) > to_fmpq(row.capacity):
-            self.program.add_row(entries, row.capacity)
+        capacity = to_fmpq(row.capacity)
+        if any(load > capacity for load in accumulate(checked(entries.values()))):
+            self.program.add_row(entries, capacity)
             self.rows.append((source, row))
 
     def _dual(self, solution: Solution) -> Dual:
