@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import exact_probe as ep
 from exact_probe.applications import Auction
@@ -14,7 +15,7 @@ from exact_probe.errors import CertificateError
 from exact_probe.testing import strategies
 from proofs_check import STATEMENTS, search
 from proofs_check import definitions as plain
-from proofs_check.searching import quantities
+from proofs_check.searching import drawing, quantities
 from proofs_check.searching.edits import edit, reshape, scatter
 from proofs_check.searching.parsing import parse
 from proofs_check.searching.parts import rename
@@ -165,6 +166,14 @@ def test_an_interrupt_keeps_the_best_so_far():
 
     found = search(value, tries=10_000)
     assert (found.stopped, found.tried, found.tightest.ratio) == ("interrupted", 29, min(values[:29]))
+
+
+@pytest.mark.parametrize("gone", ["internal", "providers", "HypothesisProvider", "_maybe_draw_constant"])
+def test_hypothesis_may_move_its_private_names(gone, monkeypatch):
+    monkeypatch.setattr(drawing, "_DRAW_CONSTANT", drawing._DRAW_CONSTANT.replace(gone, "moved"))
+    seen = []
+    drawing.draw(st.booleans(), 0, 10, seen.append)
+    assert set(seen) == {False, True}
 
 
 def test_no_time_means_no_tries():

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from contextvars import Context, copy_context
 from typing import TypeVar
 from unittest import mock
 
 import hypothesis
-from hypothesis.internal.conjecture.providers import HypothesisProvider
 from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
+
+_DRAW_CONSTANT = "hypothesis.internal.conjecture.providers.HypothesisProvider._maybe_draw_constant"
 
 
 class _Stop(BaseException):
@@ -44,10 +45,7 @@ def draw(strategy: SearchStrategy[T], seed: int, count: int, visit: Callable[[T]
         if height is not None:
             hypothesis.target(-height)
 
-    # Hypothesis mixes in the constants of whichever modules are loaded, and caches them in the user's
-    # folder. It has no setting against that, and a seed could not repeat a run.
-    no_constants = mock.patch.object(HypothesisProvider, "_maybe_draw_constant", _nothing, create=True)
-    with no_constants, suppress(_Stop), warnings.catch_warnings():
+    with _without_constants(), suppress(_Stop), warnings.catch_warnings():
         # Dask's threads use the `random` module, and Hypothesis would blame the strategy.
         warnings.filterwarnings("ignore", "Do not use the `random` module")
         Context().run(steer)  # an empty context has no time limit to strike inside a strategy
@@ -55,5 +53,13 @@ def draw(strategy: SearchStrategy[T], seed: int, count: int, visit: Callable[[T]
         raise errors[0]
 
 
-def _nothing(*_: object, **__: object) -> None:
-    return None
+def _without_constants() -> ExitStack:
+    """Keeps Hypothesis from mixing in the constants of whichever modules are loaded.
+
+    With them a seed may not repeat a run, and a cache appears in the user's folder. There is no setting
+    against that, so this replaces a private method. A release without that method is left as it is.
+    """
+    stack = ExitStack()
+    with suppress(ImportError, AttributeError):
+        stack.enter_context(mock.patch(_DRAW_CONSTANT, lambda *_, **__: None))
+    return stack
