@@ -50,11 +50,16 @@ def test_running_out_of_time_exits_0():
     assert done.returncode == 0 and "The time ran out" in done.stdout and "no proof" in done.stdout
 
 
+def test_running_out_of_memory_exits_3():
+    done = run("greedy <= optimal", "--memory-limit", 1)
+    assert done.returncode == 3 and "The memory limit was reached" in done.stdout
+
+
 @pytest.mark.parametrize(
     ("args", "words"),
     [
         (["gredy >= optimal"], 'did you mean "greedy"'),
-        (["theorem1.1"], 'did you mean "theorem-1.1"'),
+        (["theorem1.1"], 'did you mean "theorem-1.1"?'),
         (["theorem-1.1-tight"], "fixed family"),
         ([""], "a statement's id"),
         (["greedy"], "a comparison"),
@@ -155,7 +160,7 @@ def test_ctrl_c_prints_and_keeps_the_best_so_far(workers, tmp_path):
     import pty
 
     screen, terminal = pty.openpty()
-    args = ["lp <= 9 * optimal", "--max-elements", "2", "--tries", "1000000000", "--workers", workers]
+    args = ["lp <= 9 * optimal", "--max-elements", "2", "--workers", workers]
     with subprocess.Popen(
         [sys.executable, "-m", "proofs_check", "search", *args, "--tightest", tmp_path / "best.json"],
         stdout=subprocess.PIPE,

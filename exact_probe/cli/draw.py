@@ -12,13 +12,11 @@ from ..errors import LimitReached, at
 from ..files.documents import load, load_policy
 from ..files.text import name_of, require_distinct_output, require_writable, write_text
 from ..pictures import FORMATS, draw
-from .frame import limit_options
+from .frame import for_output, limit_options, unicode_output
 from .progress import Work
 
 _BY_EXTENSION = {".dot": "dot", ".gv": "dot", ".mmd": "mermaid", ".mermaid": "mermaid", ".svg": "svg"}
 _NOT_OURS = (".png", ".pdf", ".jpg", ".jpeg", ".gif", ".eps", ".html", ".json")
-# For a stream whose encoding lacks the signs.
-_PLAIN = str.maketrans({"├": "|", "└": "`", "│": "|", "─": "-", "≈": "~", "…": "..."})
 
 
 @click.command("draw")
@@ -58,9 +56,9 @@ def command(
         if work.interrupted:
             raise click.Abort from None
         raise LimitReached(f"nothing was drawn: {reached}") from None
-    if out == "-" and "utf" not in (sys.stdout.encoding or "utf-8").lower():
+    if out == "-" and not unicode_output():
         if format == "text":
-            picture = picture.translate(_PLAIN)
+            picture = for_output(picture)
         else:
             # These formats are UTF-8, whatever the terminal's encoding is.
             sys.stdout.buffer.write(picture.encode())

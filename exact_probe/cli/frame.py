@@ -21,6 +21,9 @@ from ..validation import one_of, unknown
 F = TypeVar("F", bound=Callable[..., Any])
 
 CHECK_FAILED, BAD_INPUT, LIMIT, INTERRUPTED = 1, 2, 3, 130
+SECONDS = 60  # the default time limit
+
+_PLAIN = str.maketrans("≈−·├└│─", "~-*|`|-") | str.maketrans({"≥": ">=", "≤": "<=", "…": "..."})
 
 
 class Commands(click.Group):
@@ -100,6 +103,16 @@ def print_json(data: object) -> None:
     sys.stdout.write(dumps(data))
 
 
+def unicode_output() -> bool:
+    """Returns whether standard output can take any sign."""
+    return "utf" in (sys.stdout.encoding or "utf-8").lower()
+
+
+def for_output(words: str) -> str:
+    """Returns the text, with our signs in ASCII if standard output may lack them."""
+    return words if unicode_output() else words.translate(_PLAIN)
+
+
 def names(option: str, listed: str, known: Collection[str]) -> list[str]:
     """Returns the names in an option's comma-separated list, each of which must be known."""
     with at(option):
@@ -127,12 +140,23 @@ def json_option(function: F) -> F:
 
 def limit_options(function: F) -> F:
     """Adds --time-limit and --memory-limit."""
-    for flag, default, unit, words in (
-        ("--memory-limit", 4096, "MB", "Megabytes for the whole process."),
-        ("--time-limit", 60, "S", "Seconds for the whole command."),
-    ):
-        option = click.option(
-            flag, type=Positive(), default=default, show_default=True, metavar=unit, help=words
-        )
-        function = option(function)
-    return function
+    return time_option()(memory_option(function))
+
+
+def time_option(depends: str | None = None) -> Callable[[F], F]:
+    """Adds --time-limit. If its default `depends` on other arguments, as these words say, it passes None."""
+    return click.option(
+        "--time-limit",
+        type=Positive(),
+        default=None if depends else SECONDS,
+        metavar="S",
+        help=f"Seconds for the whole command.  [default: {SECONDS}{depends or ''}]",
+    )
+
+
+def memory_option(function: F) -> F:
+    """Adds --memory-limit."""
+    words = "Megabytes for the whole process."
+    return click.option(
+        "--memory-limit", type=Positive(), default=4096, show_default=True, metavar="MB", help=words
+    )(function)

@@ -65,7 +65,8 @@ class Work:
         if self.interrupted:
             raise LimitReached("it was interrupted")
         elapsed = monotonic() - self.started
-        if elapsed > _QUIET_FOR and sys.stderr.isatty():
+        # While it shows progress, Rich stands in for standard error, and may deny being a terminal.
+        if self._status is not None or (elapsed > _QUIET_FOR and sys.stderr.isatty()):
             from rich.console import Console
             from rich.text import Text
 

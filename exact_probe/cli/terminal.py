@@ -5,15 +5,15 @@ from __future__ import annotations
 import sys
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
+from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
 from ..rationals import printable
 from ..tables import TextTable
-
-# For a stream whose encoding lacks the signs.
-_PLAIN = str.maketrans({"≥": ">=", "≤": "<=", "≈": "~", "…": "...", "−": "-", "·": "*"})
+from .frame import for_output
 
 
 def console() -> Console:
@@ -23,22 +23,32 @@ def console() -> Console:
 
 def literal(words: str) -> Text:
     """Returns text that the terminal shows as it stands."""
-    words = printable(words)
-    return Text(words if "utf" in (sys.stdout.encoding or "utf-8").lower() else words.translate(_PLAIN))
+    return Text(for_output(printable(words)))
 
 
 def print_table(table: TextTable, title: str | None = None) -> None:
     """Prints a title, the rows and the notes."""
+    out = console()
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for heading in table.header:
-        grid.add_column(literal(heading), overflow="fold")
+    for heading, whole in zip(table.header, _kept_whole(table, out.width), strict=True):
+        grid.add_column(literal(heading), overflow="fold", no_wrap=whole)
     for row in table.rows:
         grid.add_row(*map(literal, row))
-    out = console()
     if title:
         out.print(literal(title), end="\n\n", style="bold")
     out.print(grid)
     if table.notes:
         out.print()
     for note in table.notes:
-        out.print(literal(note))
+        words = note.lstrip(" ")
+        indent = len(note) - len(words)
+        out.print(Padding.indent(literal(words), indent) if indent else literal(words))
+
+
+def _kept_whole(table: TextTable, width: int) -> list[bool]:
+    """Returns for each column whether it is spared from wrapping: ids and fractions are, if there is room."""
+    columns = [
+        [literal(cell).plain for cell in column] for column in zip(table.header, *table.rows, strict=True)
+    ]
+    needed = sum(2 + max(map(cell_len, " ".join(column).split(" "))) for column in columns)
+    return [needed <= width + 2 and not any(" " in cell for cell in column) for column in columns]

@@ -10,7 +10,15 @@ import click
 
 from exact_probe import InputError, Instance, save
 from exact_probe.applications import Auction, probing_instance
-from exact_probe.cli.frame import CHECK_FAILED, Positive, json_option, names, print_json
+from exact_probe.cli.frame import (
+    CHECK_FAILED,
+    SECONDS,
+    json_option,
+    memory_option,
+    names,
+    print_json,
+    time_option,
+)
 from exact_probe.cli.progress import Work
 from exact_probe.files.documents import read_document
 from exact_probe.files.text import name_of, require_distinct_output, require_writable, write_text
@@ -21,8 +29,6 @@ from ..running import run
 from ..statements import STATEMENTS, Subject
 from ..verdicts import Run
 
-_SECONDS_FOR_FILES = 60
-
 
 @click.command("run")
 @click.argument("files", nargs=-1, metavar="[FILE]...")
@@ -30,20 +36,8 @@ _SECONDS_FOR_FILES = 60
 @json_option
 @click.option("--report", metavar="OUT.html", help="Also write one self-contained page, with plots.")
 @click.option("--save", "folder", metavar="DIR", help="Write the tightest and the failing instances here.")
-@click.option(
-    "--time-limit",
-    type=Positive(),
-    metavar="S",
-    help=f"Seconds for the whole command.  [default: {_SECONDS_FOR_FILES} with files, else none]",
-)
-@click.option(
-    "--memory-limit",
-    type=Positive(),
-    default=4096,
-    show_default=True,
-    metavar="MB",
-    help="Megabytes for the whole process.",
-)
+@time_option(" with files, else none")
+@memory_option
 def command(
     files: tuple[str, ...],
     only: str | None,
@@ -53,12 +47,12 @@ def command(
     time_limit: float | None,
     memory_limit: float,
 ) -> int:
-    """Check the paper's statements, on the built-in corpus or on your files.
+    """Check the paper's statements.
 
-    Each FILE is an instance or an auction, or - for standard input. The exit code is 1 if a statement
-    fails, and 3 if a limit left some check unfinished.
+    Each FILE is an instance or an auction, or - for standard input; without any, a built-in corpus is
+    used. The exit code is 1 if a statement fails, and 3 if a limit left some check unfinished.
     """
-    work = Work(time_limit or (_SECONDS_FOR_FILES if files else None), memory_limit)
+    work = Work(time_limit or (SECONDS if files else None), memory_limit)
     ids = None if only is None else names("--only", only, STATEMENTS)
     if report is not None:
         _require_report(report, files)

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from exact_probe import InputError, save
-from exact_probe.cli.frame import CHECK_FAILED, INTERRUPTED, LIMIT, Positive, json_option, print_json
+from exact_probe.cli.frame import (
+    CHECK_FAILED,
+    INTERRUPTED,
+    LIMIT,
+    SECONDS,
+    json_option,
+    memory_option,
+    print_json,
+    time_option,
+)
 from exact_probe.cli.progress import Work
 from exact_probe.files.documents import dumps
 from exact_probe.files.text import name_of, require_writable
@@ -20,7 +29,6 @@ if TYPE_CHECKING:
     from ..searching import SearchResult, Trial
     from ..searching.merging import Tally
 
-_SECONDS = 60
 _STOPS = {
     "time": "The time ran out.",
     "memory": "The memory limit was reached.",
@@ -35,15 +43,11 @@ _STOPS = {
 @click.option("--outer", metavar="KINDS", help="The same for the outer side.")
 @click.option("--unweighted", is_flag=True, help="Make every weight 1.")
 @click.option("--deadlines", is_flag=True, help="Give some elements a deadline.")
-@click.option("--max-elements", type=int, metavar="N", help="[default: 6, or 3 buyers]")
+@click.option("--max-elements", type=int, metavar="N", help="The largest size.  [default: 6, or 3 buyers]")
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The same seed repeats a run.")
 @click.option("--tries", type=click.IntRange(1), metavar="N", help="Stop after this many instances.")
-@click.option(
-    "--time-limit",
-    type=Positive(),
-    metavar="S",
-    help=f"Seconds for the whole command.  [default: {_SECONDS}, or none with --tries]",
-)
+@time_option(", or none with --tries")
+@memory_option
 @click.option("--out", metavar="FILE", help="Write the counterexample here, if there is one.")
 @click.option("--tightest", metavar="FILE", help="Write the tightest instance here, counterexample or not.")
 @json_option
@@ -61,7 +65,7 @@ def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **
 
     The exit code is 1 if there is a counterexample, and 0 if the time or the tries run out.
     """
-    work = Work(options["time_limit"] or (None if options["tries"] else _SECONDS))
+    work = Work(options["time_limit"] or (None if options["tries"] else SECONDS), options["memory_limit"])
     # Imported here, so that loading the solvers counts against the time limit.
     from ..searching.driver import run_search, worker_count
 

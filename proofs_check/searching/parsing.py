@@ -35,7 +35,8 @@ def parse(written: str) -> Claim:
     if words in STATEMENTS:
         return OfStatement(STATEMENTS[words])
     if re.fullmatch(r"[\w. -]+", words) and not any(words in named for named in QUANTITIES.values()):
-        raise InputError(f"{unknown('statement', written, STATEMENTS).rstrip('?')}; a claim is {_FORM}")
+        cause = unknown("statement", written, STATEMENTS)
+        raise InputError(cause if cause.endswith("?") else f"{cause}; a claim is {_FORM}")
     parts = [part.strip() for part in re.split(r"([<>]=?)", words)]
     if len(parts) != 3 or len(words) > _LONGEST:
         raise InputError(f"{shown(written)} is not {_FORM}")
