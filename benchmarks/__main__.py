@@ -101,7 +101,7 @@ def larger(files: Files) -> None:
     alone(files, "optimal", *stored, "pool-32", "pool-35", "pool-41")
     alone(files, "greedy", "pool-72", "pool-83", "pool-127")
     alone(files, "rounding", "pool-32", "pool-35", "pool-41", "pool-52")
-    alone(files, "plans", "pool-127")
+    alone(files, "plans", "pool-127", "lp-20000")
 
 
 def lp(files: Files) -> None:
@@ -142,7 +142,7 @@ def reach(files: Files) -> None:
     row("family", "size", "seconds", "MB")
     sizes = {
         "complete": (10, 1),
-        "sparse": (32, 4),
+        "sparse": (24, 2),
         "hiring": (24, 2),
         "knapsacks": (20, 1),
         "graphic": (16, 2),

@@ -36,6 +36,9 @@ def report_table(report: Mapping[str, Any], best: str = "optimal", noun: str = "
             cells = ["(not applicable)", "", ""]
             table.notes.append(f"{name}: {result.reason}.")
         table.rows.append([name, *cells, _guarantee(name, getattr(result, "plan", None) or result, noun)])
+    if not whole:
+        for row in (table.header, *table.rows):
+            del row[3]
     if best == "optimal" and isinstance(plan := report.get("rounding"), Rounding):
         table.notes.append(f"rounding samples b = {short(plan.b)} of the LP's point.")
     if any("…" in cell for row in table.rows for cell in row):

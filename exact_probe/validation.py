@@ -207,7 +207,7 @@ def unknown(what: str, value: object, known: Collection[str]) -> str:
         spellings |= {name.lower(): name for name in known}
         if near := get_close_matches(value.lower(), spellings, n=1):
             return f"{message}; did you mean {shown(spellings[near[0]])}?"
-    if 0 < len(known) <= 12:
+    if 0 < len(known) <= (30 if what == "name" else 12):
         return f"{message}; expected one of {', '.join(map(shown, known))}"
     return message
 
