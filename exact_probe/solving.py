@@ -13,7 +13,7 @@ from .adaptive.orders import nonadaptive
 from .bounds import guided_bound, quick_bounds, tightened
 from .errors import at
 from .instance import Instance
-from .limits import limit, seconds_left
+from .limits import limit, seconds_left, watched
 from .policies.evaluation import evaluate
 from .policies.greedy import greedy_plan
 from .rationals import Number
@@ -92,7 +92,8 @@ class _Work:
 
     def with_bounds(self, results: dict[str, Any]) -> dict[str, Any]:
         """Returns the results with their plans, and with the best bounds that the time left can prove."""
-        with limit(0.7 * seconds_left()):
+        # This one pass goes on after an interrupt, which would otherwise leave no bounds to print.
+        with limit(0.7 * seconds_left()), watched(lambda: None):
             quick = quick_bounds(self.instance)
         # Rounding may have finished the LP after the LP's own turn ran out.
         aids = {"lp": self.lp, "guided": lambda: guided_bound(self.instance, self.lp().y)}
