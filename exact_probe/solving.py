@@ -11,17 +11,15 @@ from typing import Any
 from .adaptive.optimum import optimal
 from .adaptive.orders import nonadaptive
 from .bounds import guided_bound, quick_bounds, tightened
-from .errors import at
 from .instance import Instance
 from .limits import limit, seconds_left, watched
-from .policies.evaluation import evaluate
-from .policies.greedy import greedy_plan
+from .policies.greedy import greedy_plan, greedy_with_value
 from .rationals import Number
 from .relaxations import RELAXATIONS, lp
 from .results import Greedy, GreedyPlan, Relaxation, Report, Rounding, RoundingPlan, Unfinished
 from .scheduling import share_time
 from .schemes.rounding import SCHEMES, require_no_deadlines, rounding_plan, sampling_rate, with_value
-from .validation import field, items, one_of, require_type
+from .validation import field, one_of, require_type, some_of
 
 QUANTITIES = ("optimal", "nonadaptive", "lp", "greedy", "rounding")
 DEFAULT_QUANTITIES = ("optimal", "lp", "greedy", "rounding")
@@ -49,10 +47,7 @@ def solve(
     (Fraction(84, 25), Fraction(72, 25), False)
     """
     require_type("instance", instance, Instance)
-    with at("only"):
-        wanted = {
-            one_of("name", name, QUANTITIES) for name in items([only] if isinstance(only, str) else only)
-        }
+    wanted = some_of("only", "name", only, QUANTITIES)
     work = _Work(
         instance,
         one_of("relaxation", relaxation, RELAXATIONS),
@@ -108,7 +103,7 @@ class _Work:
 
     def _greedy(self) -> Greedy:
         plan = self.plans["greedy"] = greedy_plan(self.instance)
-        return Greedy(plan.policy, plan.guarantee, evaluate(self.instance, plan.policy).value)
+        return greedy_with_value(self.instance, plan)
 
     def _rounding(self) -> Rounding:
         require_no_deadlines(self.instance)

@@ -194,6 +194,14 @@ def one_of(what: str, value: object, known: Collection[str]) -> str:
     return value
 
 
+def some_of(name: str, what: str, values: object, known: Collection[str]) -> set[str]:
+    """Returns the known names in the argument `name`, which is one name or a list of them."""
+    with at(name):
+        return {
+            one_of(what, value, known) for value in items([values] if isinstance(values, str) else values)
+        }
+
+
 _LONG_NAMES = {"weight": "w", "probability": "p", "prob": "p", "chance": "p", "name": "id"}
 
 

@@ -12,7 +12,7 @@ from exact_probe.limits import check
 from exact_probe.rationals import printable
 from exact_probe.results import Unfinished
 from exact_probe.scheduling import share_time
-from exact_probe.validation import items, one_of
+from exact_probe.validation import items, some_of
 
 from .corpus import corpus
 from .statements import STATEMENTS
@@ -38,9 +38,7 @@ def run(
     >>> verdicts["lemma-3.5"].verdict, verdicts["theorem-1.1"].skipped[0].reason
     ('holds', 'its weights differ')
     """
-    with at("only"):
-        listed = STATEMENTS if only is None else items([only] if isinstance(only, str) else only)
-        wanted = {one_of("statement", id, STATEMENTS) for id in listed}
+    wanted = some_of("only", "statement", list(STATEMENTS) if only is None else only, STATEMENTS)
     named = None if subjects is None else _named(subjects)
     with limit(time_limit):
         return run_statements([each for each in STATEMENTS.values() if each.id in wanted], named)

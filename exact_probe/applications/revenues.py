@@ -8,14 +8,13 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from ..errors import at
 from ..limits import limit, seconds_left
 from ..rationals import to_fraction, total
 from ..relaxations import lp
 from ..results import Optimal, Report, Rounding, RoundingPlan, Unfinished
 from ..scheduling import share_time
 from ..schemes.rounding import rounding_plan, with_value
-from ..validation import Json, items, one_of, require_type
+from ..validation import Json, require_type, some_of
 from .auctions import Auction
 from .ironing import profitable
 from .mechanisms import myerson
@@ -57,9 +56,7 @@ def solve_auction(
     True
     """
     require_type("auction", auction, Auction)
-    with at("only"):
-        listed = items([only] if isinstance(only, str) else only)
-        wanted = {one_of("name", name, QUANTITIES) for name in listed}
+    wanted = some_of("only", "name", only, QUANTITIES)
     work = _Work(auction)
     with limit(time_limit):
         with limit(_MAIN_SHARE * seconds_left()):

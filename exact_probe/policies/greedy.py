@@ -19,7 +19,11 @@ def greedy(instance: Instance) -> Greedy:
     >>> result.value, result.policy.order, result.guarantee
     (Fraction(2, 3), ('b', 'a'), Fraction(1, 2))
     """
-    plan = greedy_plan(instance)
+    return greedy_with_value(instance, greedy_plan(instance))
+
+
+def greedy_with_value(instance: Instance, plan: GreedyPlan) -> Greedy:
+    """Returns the plan with its exact value."""
     return Greedy(plan.policy, plan.guarantee, evaluate(instance, plan.policy).value)
 
 

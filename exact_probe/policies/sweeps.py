@@ -40,12 +40,12 @@ def sweep_sample(
                 gauge.remove(e)
         return
     space = Space.of(instance, ids)
-    chances = [ZERO] * len(ids)
+    allowed = [ZERO] * len(ids)
     try:
-        sweep_order(space, p, [sample[e] for e in ids], chances, [(space.start, mass)])
+        sweep_order(space, p, [sample[e] for e in ids], allowed, [(space.start, mass)])
     finally:
-        for e, chance in zip(ids, chances, strict=True):
-            probed[e] += chance
+        for e, chance in zip(ids, allowed, strict=True):
+            probed[e] += chance * sample[e]
 
 
 def _is_wide(graph: Graphic, order: Sequence[str]) -> bool:
@@ -64,10 +64,10 @@ def sweep_order(
     space: Space,
     p: Sequence[fmpq],
     sample: Sequence[fmpq],
-    probed: list[fmpq],
+    allowed: list[fmpq],
     starts: Iterable[tuple[int, fmpq]],
 ) -> None:
-    """Adds the chances of an order that follows the space's numbering, from weighted starting states.
+    """Adds each element's chance to be allowed at its turn in the space's order, from weighted states.
 
     Separate parts of a state travel on their own: a part's mass is the chance that it ever arises.
     """
@@ -76,7 +76,7 @@ def sweep_order(
     def arrive(state: int, mass: fmpq, bundles: Sequence[Bundle] | None = None) -> None:
         free, parts = space.split(state, bundles)
         for e in members(free):
-            probed[e] += mass * sample[e]
+            allowed[e] += mass
         for part in parts:
             masses = waiting[first(part)]
             masses[part] = masses[part] + mass if part in masses else mass
@@ -88,7 +88,7 @@ def sweep_order(
         while masses:
             check()
             state, mass = masses.popitem()
-            probed[e] += mass * sample[e]
+            allowed[e] += mass
             bundles = space.bundles_of(state)
             for following, share in zip((*space.after(state, e), state ^ 1 << e), shares, strict=True):
                 if share:

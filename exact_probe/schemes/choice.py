@@ -76,7 +76,8 @@ def _candidates(system: System, chances: Mapping[str, fmpq], shared: Sequence[st
         yield _measured(system, chances, _only(by_falling_size(system[0], chances)))
     if len(system) == 1 and isinstance(system[0], TreeFlow):
         yield _measured(system, chances, _only(by_rising_depth(system[0], chances)))
-    for rough in (True, False) if any(isinstance(each, Graphic) for each in system) else (False,):
+    can_be_rough = not small and any(isinstance(each, Graphic) for each in system)
+    for rough in (True, False) if can_be_rough else (False,):
         order, c = filled_from_back(system, chances, rough)
         yield Scheme(_only(order), c)
     if small:
