@@ -14,6 +14,7 @@ test: .venv/.test
 	$(COMPILE)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy --strict
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 

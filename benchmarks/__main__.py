@@ -17,7 +17,7 @@ import click
 
 import exact_probe as ep
 from exact_probe.applications import read_preflib
-from exact_probe.rationals import rational
+from exact_probe.base.rationals import rational
 
 from . import qsopt
 from .families import FAMILIES

@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from exact_probe.rationals import rational
+from exact_probe.base.rationals import rational
 
 
 class Run(NamedTuple):

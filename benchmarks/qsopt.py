@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 
 from exact_probe import Instance
-from exact_probe.rationals import rational
+from exact_probe.base.rationals import rational
 
 
 def lp_file(instance: Instance) -> str:
@@ -20,7 +20,7 @@ def lp_file(instance: Instance) -> str:
     ]
     for system in (instance.inner, instance.outer):
         for constraint in system:
-            rows = constraint._rows(instance.ids)
+            rows = constraint.rows_on(instance.ids)
             assert rows is not None and not instance.has_deadlines, "this needs rows, and no deadlines"
             for sizes, capacity in rows:
                 scaled = {

@@ -20,7 +20,7 @@ def prism_model(instance: Instance) -> str:
     dead = set()
     for inner, system in ((True, instance.inner), (False, instance.outer)):
         for constraint in system:
-            listed = constraint._rows(instance.ids)
+            listed = constraint.rows_on(instance.ids)
             assert listed is not None and not instance.has_deadlines, (
                 "this model needs rows, and no deadlines"
             )

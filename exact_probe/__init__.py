@@ -6,122 +6,25 @@
 Fraction(84, 25)
 """
 
-from typing import TYPE_CHECKING
+import sys
+from importlib import import_module
+from types import ModuleType
 
-from .constraints import (
-    Constraint,
-    Custom,
-    Explicit,
-    Graphic,
-    Knapsack,
-    Laminar,
-    Linear,
-    Matching,
-    Packing,
-    Partition,
-    Transversal,
-    TreeFlow,
-    Uniform,
-)
-from .errors import ExactProbeError, InputError, LimitReached, NotApplicable
-from .files.documents import load, load_policy, save
-from .instance import Element, Instance
-from .lazy import on_demand
-from .limits import limit
-from .policies.kinds import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
-from .rationals import text as fraction_text
-from .results import (
-    Evaluation,
-    Greedy,
-    GreedyPlan,
-    Nonadaptive,
-    Optimal,
-    Relaxation,
-    Report,
-    Rounding,
-    RoundingPlan,
-    Unfinished,
-)
-from .system import System
+import lazy_loader
 
-# The solvers load on first use: the audit must run without them, and the command must start fast.
-_LAZY = {
-    "adaptivity_gap": ".adaptive.orders",
-    "draw": ".pictures",
-    "evaluate": ".policies.evaluation",
-    "greedy": ".policies.greedy",
-    "greedy_plan": ".policies.greedy",
-    "lp": ".relaxations",
-    "nonadaptive": ".adaptive.orders",
-    "optimal": ".adaptive.optimum",
-    "rounding": ".schemes.rounding",
-    "rounding_plan": ".schemes.rounding",
-    "solve": ".solving",
-}
+from .base import display, rationals
 
-if TYPE_CHECKING:
-    from .adaptive.optimum import optimal
-    from .adaptive.orders import adaptivity_gap, nonadaptive
-    from .pictures import draw
-    from .policies.evaluation import evaluate
-    from .policies.greedy import greedy, greedy_plan
-    from .relaxations import lp
-    from .schemes.rounding import rounding, rounding_plan
-    from .solving import solve
-else:
-    __getattr__, __dir__ = on_demand(__name__, _LAZY)
+__version__ = "0.2.0"
 
+# Names load on first use: commands must start fast, and the audit must run without the solvers.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
-__all__ = [
-    "Constraint",
-    "Custom",
-    "DeadlineOrderPolicy",
-    "Element",
-    "Evaluation",
-    "ExactProbeError",
-    "Explicit",
-    "Graphic",
-    "Greedy",
-    "GreedyPlan",
-    "InputError",
-    "Instance",
-    "Knapsack",
-    "Laminar",
-    "LimitReached",
-    "Linear",
-    "Matching",
-    "Nonadaptive",
-    "NotApplicable",
-    "Optimal",
-    "OrderPolicy",
-    "Packing",
-    "Partition",
-    "Policy",
-    "Relaxation",
-    "Report",
-    "Rounding",
-    "RoundingPlan",
-    "RoundingPolicy",
-    "System",
-    "Transversal",
-    "TreeFlow",
-    "TreePolicy",
-    "Unfinished",
-    "Uniform",
-    "adaptivity_gap",
-    "draw",
-    "evaluate",
-    "fraction_text",
-    "greedy",
-    "greedy_plan",
-    "limit",
-    "load",
-    "load_policy",
-    "lp",
-    "nonadaptive",
-    "optimal",
-    "rounding",
-    "rounding_plan",
-    "save",
-    "solve",
-]
+# The model is shown in Jupyter by a layer above it, which only this module may name.
+display.load_notebook = lambda: import_module(".output.notebook", __name__)
+
+# A released example imports from these two paths, and users have copies of it.
+sys.modules[f"{__name__}.rationals"] = rationals
+_mixtures = sys.modules[f"{__name__}.schemes.mixtures"] = ModuleType(f"{__name__}.schemes.mixtures")
+_mixtures.best_mixture = lambda *args, **options: import_module(
+    ".algorithms.rounding.mixtures", __name__
+).best_mixture(*args, **options)

@@ -1,13 +1,13 @@
-"""The errors that exact-probe raises, and how they name a place in the input."""
+"""The errors that exact-probe raises, and how they name a place in the input.
+
+This is the lowest layer. It stands beside the folders because tracebacks and pickles name its path.
+"""
 
 from __future__ import annotations
 
 from fractions import Fraction
 from types import TracebackType
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .policies.kinds import Policy
+from typing import Any
 
 
 class ExactProbeError(Exception):
@@ -35,7 +35,7 @@ class LimitReached(ExactProbeError):
 
     lower: Fraction | None = None
     upper: Fraction | None = None
-    policy: Policy | None = None
+    policy: Any = None  # a Policy
 
 
 class CertificateError(ExactProbeError):

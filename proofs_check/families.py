@@ -20,10 +20,9 @@ from exact_probe import (
     Uniform,
 )
 from exact_probe.applications import Auction, Buyer
-from exact_probe.display import Displayed
-from exact_probe.rationals import Number, short
-from exact_probe.schemes.rounding import sampling_rate
-from exact_probe.validation import chance, each, field, nonnegative, whole
+from exact_probe.base.display import Displayed
+from exact_probe.base.rationals import Number, short
+from exact_probe.base.validation import chance, each, field, nonnegative, sampling_rate, whole
 
 __all__ = [
     "BadExample",

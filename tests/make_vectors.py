@@ -10,8 +10,8 @@ from fractions import Fraction
 from itertools import combinations, count
 
 import exact_probe as ep
-from exact_probe.constraints import KINDS
-from exact_probe.testing.vectors import FLAGS, QUANTITIES
+from exact_probe.model.constraints import KINDS
+from exact_probe.testing.vectors import FLAGS, VECTOR_QUANTITIES
 
 from .support import ROOT
 
@@ -220,7 +220,9 @@ def main():
     new += [(name, sought(name, *recipe)) for name, *recipe in recipes() if name not in known]
     with STORE.open("a") as store:
         for name, instance in new:
-            expected = {each: ep.fraction_text(getattr(ep, each)(instance).value) for each in QUANTITIES}
+            expected = {
+                each: ep.fraction_text(getattr(ep, each)(instance).value) for each in VECTOR_QUANTITIES
+            }
             flags = flags_of(name, instance, expected)
             vector = {"id": name, "flags": flags, "instance": instance.to_json(), "expected": expected}
             store.write(json.dumps(vector) + "\n")

@@ -6,8 +6,8 @@ from functools import cache
 from itertools import combinations, product
 
 from exact_probe.testing.programs import Reply
-from proofs_check.rows import Row
-from proofs_check.simplex import maximize
+from proofs_check.definitions.rows import Row
+from proofs_check.definitions.simplex import maximize
 
 
 class Solver:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from hypothesis import strategies as st
 
 import exact_probe as ep
-from exact_probe.constraints import KINDS
+from exact_probe.model.constraints import KINDS
 from exact_probe.testing import strategies as public
 from proofs_check import definitions as plain
 

@@ -117,8 +117,8 @@ def test_an_auction_survives_its_file(tmp_path):
 def test_reading_an_auction_loads_no_solver():
     code = "import sys, exact_probe.applications as a; a.load_auction(sys.argv[1]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code, EXAMPLE], text=True).split()
-    solvers = {f"exact_probe.{name}" for name in ("adaptive", "states", "simplex", "relaxations", "schemes")}
-    assert "exact_probe.applications.auctions" in loaded and solvers.isdisjoint(loaded)
+    solvers = {f"exact_probe.{name}" for name in ("engines", "algorithms", "solving")}
+    assert "exact_probe.applications.auctions.auction" in loaded and solvers.isdisjoint(loaded)
 
 
 def test_every_exported_name_exists():

@@ -1,5 +1,6 @@
 """The auction solvers against the stored cases, the plain definitions and closed forms."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, product
 from math import comb, exp, prod
@@ -10,10 +11,12 @@ from hypothesis import strategies as st
 
 import exact_probe as ep
 from exact_probe import applications as app
-from exact_probe.applications import Auction, Buyer, posted, revenues
-from exact_probe.applications.lifting import ParallelCopies
-from exact_probe.constraints import KINDS
-from exact_probe.relaxations import subsets
+from exact_probe.algorithms.lp import subsets
+from exact_probe.applications import Auction, Buyer
+from exact_probe.applications.auctions import posted
+from exact_probe.applications.auctions.quantities import AUCTION_QUANTITIES
+from exact_probe.model.constraints import KINDS
+from exact_probe.model.lifting import ParallelCopies
 from exact_probe.testing.strategies import auctions
 from proofs_check import definitions
 from proofs_check.definitions.systems import maximal_sets
@@ -196,7 +199,7 @@ def test_eight_buyers_with_ten_values_each():
     assert app.myerson(Auction(buyers, [ep.Knapsack(dict.fromkeys(range(8), 1), 3)])) == report["mechanism"]
 
 
-@pytest.mark.parametrize("stopped", ["myerson", "lp", "posted_prices", "with_value"])
+@pytest.mark.parametrize("stopped", ["mechanism", "lp", "posted", "rounding"])
 def test_a_limit_gives_true_bounds(stopped, monkeypatch):
     auction = app.load_auction("examples/auction.json")
     exact = app.solve_auction(auction)
@@ -204,13 +207,13 @@ def test_a_limit_gives_true_bounds(stopped, monkeypatch):
     def stop(*_):
         raise ep.LimitReached("the memory limit was reached")
 
-    monkeypatch.setattr(revenues, stopped, stop)
+    monkeypatch.setitem(AUCTION_QUANTITIES, stopped, replace(AUCTION_QUANTITIES[stopped], compute=stop))
     report = app.solve_auction(auction)
     assert report.limited
     for name, result in report.items():
         if isinstance(result, ep.Unfinished):
             assert 0 <= result.lower <= exact[name].value <= result.upper
-    if stopped == "posted_prices":
+    if stopped == "posted":
         found = report["posted"]
         assert ep.evaluate(app.probing_instance(auction), found.policy).value == found.lower
         assert found.upper == exact["mechanism"].value

@@ -11,14 +11,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exact_probe as ep
-from exact_probe.rationals import MAX_DIGITS
-from exact_probe.solving import QUANTITIES
+from exact_probe.base.rationals import MAX_DIGITS
+from exact_probe.solving.solve import SHOWN_BY_ALL
 from proofs_check import definitions as plain
 from proofs_check.auditing import audit, budget, guarantees
 from proofs_check.auditing.case import Case, Refuted
+from proofs_check.auditing.evaluation import Propagation
 from proofs_check.auditing.optima import best_order, best_tree, sure_weight
 from proofs_check.auditing.schemes import Safety
-from proofs_check.auditing.sweeps import Sweep
 from proofs_check.definitions.schemes import survivors
 from tests.strategies import POLICIES, instances, policies
 from tests.support import EXAMPLES, ROOT, call
@@ -38,7 +38,7 @@ def run(result, *flags, file=HIRING):
 
 @given(instances(most=5), relaxations, st.sampled_from(["standard", "mixture"]))
 def test_every_true_result_is_confirmed(instance, relaxation, scheme):
-    result = ep.solve(instance, QUANTITIES, relaxation=relaxation, scheme=scheme)
+    result = ep.solve(instance, SHOWN_BY_ALL, relaxation=relaxation, scheme=scheme)
     assert [each for each in audit(instance, result).findings if each.verdict != "confirmed"] == []
     for effort in (1e-4, 1e-3):
         assert audit(instance, result, effort=effort).verdict != "false"
@@ -65,9 +65,9 @@ def test_merged_histories_equal_the_definitions(instance, data):
             expected = plain.evaluate(instance, policy).probed
         except ep.InputError:
             with pytest.raises(Refuted):
-                Sweep(case, policy).run()
+                Propagation(case, policy).run()
         else:
-            assert dict.fromkeys(instance.ids, 0) | Sweep(case, policy).run() == expected
+            assert dict.fromkeys(instance.ids, 0) | Propagation(case, policy).run() == expected
 
 
 @given(instances(deadlines=False), st.data())
@@ -83,7 +83,7 @@ def test_the_bounds_for_large_instances_hold(instance, data):
         assert inner.at_least(e) <= safe <= inner.at_most(e)
         assert outer.at_least(e) <= sum(left[kept] for kept in left if e in kept) / chances[e]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(guarantees, "_EXACT_K_UP_TO", 0)
+        patch.setattr(guarantees, "_PLAIN_K_UP_TO", 0)
         for side, rules in case.listed.items():
             low, high = guarantees.k_bracket(case, rules, exactly=True)
             assert low <= (plain.exact_k(getattr(instance, side)) if rules else 0) <= high
@@ -96,7 +96,7 @@ def test_the_command_prints_a_table_or_json():
     assert "The result is confirmed" in table.stdout
     report = json.loads(run(result, "--json").stdout)
     assert (report["format"], report["verdict"], report["limited"]) == (1, "confirmed", False)
-    assert {each["quantity"] for each in report["findings"]} == set(QUANTITIES)
+    assert {each["quantity"] for each in report["findings"]} == set(SHOWN_BY_ALL)
 
 
 def test_a_false_result_is_exit_1():
@@ -201,7 +201,7 @@ def test_a_time_limit_leaves_claims_unconfirmed():
 
 def test_the_audit_imports_no_solver(tmp_path):
     kidney = EXAMPLES / "kidney.json"
-    ep.save(ep.solve(ep.load(kidney), QUANTITIES), tmp_path / "result.json")
+    ep.save(ep.solve(ep.load(kidney), SHOWN_BY_ALL), tmp_path / "result.json")
     script = (
         "import atexit, sys; from proofs_check.cli import main; "
         "atexit.register(lambda: print(*sys.modules, file=sys.stderr)); main()"
@@ -211,7 +211,7 @@ def test_the_audit_imports_no_solver(tmp_path):
     assert "The result is confirmed" in done.stdout
     loaded = done.stderr.split()
     assert "proofs_check.definitions" in loaded
-    solvers = ("states", "adaptive", "simplex", "relaxations", "schemes", "solving", "bounds", "policies.")
+    solvers = ("engines", "algorithms", "solving", "applications")
     ours = [name for name in loaded if name.startswith(tuple(f"exact_probe.{each}" for each in solvers))]
-    assert ours == ["exact_probe.policies.kinds"]
+    assert not ours
     assert "highspy" not in loaded

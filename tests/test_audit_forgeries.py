@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exact_probe as ep
-from exact_probe.solving import QUANTITIES
+from exact_probe.solving.solve import SHOWN_BY_ALL
 from proofs_check import definitions as plain
 from proofs_check.auditing import audit
 from tests.strategies import instances
@@ -23,7 +23,7 @@ INSTANCE = ep.Instance(
     inner=[ep.Graphic(TRIANGLE | {"d": (1, 2)})],
     outer=[ep.Knapsack({"a": 2, "b": 3, "c": 1, "d": 1}, 4)],
 )
-RESULT = ep.solve(INSTANCE, QUANTITIES).to_json()
+RESULT = ep.solve(INSTANCE, SHOWN_BY_ALL).to_json()
 
 
 def leaves(data, path=()):
@@ -82,7 +82,7 @@ def test_every_field_forged_in_turn(path):
     "path",
     [
         (name, key)
-        for name in QUANTITIES[1:]
+        for name in SHOWN_BY_ALL[1:]
         for key in RESULT[name]
         if key not in ("value", "relaxation", "covers")
     ],
@@ -199,7 +199,7 @@ def test_a_guarantee_may_use_the_exact_k_and_needs_equal_weights():
         assert false_claims(instance, result) == {("greedy", "guarantee")}
 
 
-@pytest.mark.parametrize("name", QUANTITIES)
+@pytest.mark.parametrize("name", SHOWN_BY_ALL)
 def test_statuses_and_bounds(name):
     assert false_claims(INSTANCE, {name: {"status": "not_applicable", "reason": "no"}}) == {(name, "status")}
     value = F(RESULT[name]["value"])
@@ -220,7 +220,7 @@ def test_rounding_has_no_value_with_deadlines():
 )
 def test_a_damaged_result_is_refused_or_judged(instance, relaxation, random):
     """Nothing but our own error is raised, and no true value is called false for damage elsewhere."""
-    result = ep.solve(instance, QUANTITIES, relaxation=relaxation).to_json()
+    result = ep.solve(instance, SHOWN_BY_ALL, relaxation=relaxation).to_json()
     for _ in range(5):
         path = random.choice(list(leaves(result)))
         junk = random.choice([None, True, -1, 0, 1, 2, "1/3", "-1/2", "a", "b", "", "inner", [], {}, ["a"]])

@@ -9,10 +9,10 @@ from fractions import Fraction
 import pytest
 
 import exact_probe as ep
+from exact_probe.base.rationals import MAX_DIGITS, MAX_EXPONENT, rational
+from exact_probe.base.validation import MAX_ELEMENTS
 from exact_probe.files import text
 from exact_probe.files.documents import MAX_NESTING
-from exact_probe.rationals import MAX_DIGITS, MAX_EXPONENT, rational
-from exact_probe.validation import MAX_ELEMENTS
 from tests.support import EXAMPLES, call
 
 HIRING = EXAMPLES / "hiring.json"

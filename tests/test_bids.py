@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exact_probe.files.bids import price_levels
+from exact_probe.applications.importers.bids import price_levels
 from tests.support import SHARED, call, needs_shared
 
 HISTORY = "sale,who,item,bid\n1,a,pen,10\n1,a,pen,30\n1,a,pen,20\n1,b,pen,10\n2,a,pen,10\n3,a,ink,5\n"

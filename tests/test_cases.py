@@ -6,8 +6,8 @@ from math import comb
 import pytest
 
 import exact_probe as ep
-from exact_probe.rationals import to_fmpq, to_fraction
-from exact_probe.schemes.mixtures import best_mixture
+from exact_probe.algorithms.rounding.mixtures import best_mixture
+from exact_probe.base.rationals import to_fmpq, to_fraction
 from tests.support import cases
 
 

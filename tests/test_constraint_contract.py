@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exact_probe as ep
-from exact_probe.constraints import KINDS
-from exact_probe.states.bits import mask_of, members
-from exact_probe.states.trackers import OracleTracker, tracker_for
+from exact_probe.base.bits import mask_of, members
+from exact_probe.engines.states.trackers import OracleTracker, tracker_for
+from exact_probe.model.constraints import KINDS
 from exact_probe.testing import strategies as public
 from proofs_check import definitions as plain
+from proofs_check.definitions.rows import written_rows
 from proofs_check.definitions.systems import subsets
-from proofs_check.rows import written_rows
 from tests.strategies import hidden
 
 IDS = tuple("abcdef")
@@ -28,7 +28,7 @@ def test_overrides_equal_the_defaults(kind, data):
     system = ep.System(IDS, (default,))
     assert not constraint.is_matroid or plain.is_matroid(system)
 
-    rows, written = constraint._rows(IDS), written_rows(constraint, IDS)
+    rows, written = constraint.rows_on(IDS), written_rows(constraint, IDS)
     assert (rows is None) == (written is None)
     for subset in subsets(IDS):
         fits = system.is_independent(subset)
@@ -37,12 +37,12 @@ def test_overrides_equal_the_defaults(kind, data):
             for listed in (rows, written, [row.in_integers(IDS) for row in rows]):
                 assert all(sum(sizes.get(e, 0) for e in subset) <= most for sizes, most in listed) == fits
 
-    order = constraint._mentioned(data.draw(st.permutations(IDS)))
+    order = constraint.mentioned_among(data.draw(st.permutations(IDS)))
     for size in range(len(order) + 1):
-        assert constraint._rank(order[:size]) in (None, plain.rank(system, order[:size]))
+        assert constraint.rank_of_ids(order[:size]) in (None, plain.rank(system, order[:size]))
     if constraint.is_matroid:
         own, expected = (
-            {e: set(c) for e, c in one._circuits(order).items()} for one in (constraint, default)
+            {e: set(c) for e, c in one.greedy_circuits(order).items()} for one in (constraint, default)
         )
         assert own == expected
 

@@ -7,7 +7,7 @@ import pytest
 import exact_probe as ep
 from proofs_check import definitions as plain
 from proofs_check.definitions.policies import greedy_policy
-from proofs_check.simplex import maximize
+from proofs_check.definitions.simplex import maximize
 from tests.support import cases
 
 PATH = ep.Matching({"a": (1, 2), "b": (2, 3), "c": (3, 4)})

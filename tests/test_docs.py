@@ -1,7 +1,8 @@
 """Runs every example in the README and the docs, and follows their links.
 
-A `python` block is executed and a `pycon` block is a doctest. In a `console` block, each `$` line is run,
-and what follows is its output; it must exit with 0, or with the N of a closing `# exit N`.
+A `python` block is executed, or written to the file that its first line names, and a `pycon` block is a
+doctest. In a `console` block, each `$` line is run, and
+what follows is its output; it must exit with 0, or with the N of a closing `# exit N`.
 An `sh` block is for commands that install or take long, and is not run.
 """
 
@@ -19,6 +20,7 @@ import pytest
 from tests.support import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RELEASED = sorted((ROOT / "tests" / "stored").glob("examples-*/*.md"))
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -37,14 +39,21 @@ def run_console(block):
         assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), f"{command}\n{done.stdout}"
 
 
-@each_page
+@pytest.mark.parametrize("page", PAGES + RELEASED, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_examples(page, tmp_path, monkeypatch):
+    if page.name == "extending.md":
+        # Its recipes add files to the packages, so they run on a copy.
+        for package in ("exact_probe", "proofs_check"):
+            shutil.copytree(ROOT / package, tmp_path / package)
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
     for language, block in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
         assert language in ("python", "pycon", "console", "json", "sh", "text")
-        if language == "python":
+        if language == "python" and (path := re.match(r"# ([\w/]+\.py)\n", block)):
+            (tmp_path / path[1]).write_text(block)
+        elif language == "python":
             exec(block, names)
         elif language == "pycon":
             example = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)

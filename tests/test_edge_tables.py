@@ -3,8 +3,8 @@ import unicodedata
 
 import pytest
 
-from exact_probe.applications.markets import matching_market
-from exact_probe.files import tables
+from exact_probe.applications.importers import tables
+from exact_probe.applications.markets.graphs import matching_market
 from tests.support import call
 
 CLEAN = "u,v,p,w,deadline\nZoë,Ben,0.5,1234.5,2\nZoë,Ana,0.125,1500,\n"

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import exact_probe as ep
 from exact_probe.applications import Auction, solve_auction
+from exact_probe.base.rationals import rational
 from exact_probe.files.documents import dumps, loads
 from exact_probe.files.text import decode
-from exact_probe.rationals import rational
 from tests.support import ROOT, call
 
 STORED = ROOT / "tests" / "stored" / "format-1"

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exact_probe as ep
-from exact_probe.applications.markets import matching_market
+from exact_probe.applications.markets.graphs import matching_market
 
 STAR = [("a", "b", "1/2"), ("a", "c", "1/2"), ("a", "d", "1/2")]
 PAIRS = list(combinations("abcd", 2))

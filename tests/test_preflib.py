@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import exact_probe as ep
-from exact_probe.files.preflib import read_preflib
+from exact_probe.applications.importers.preflib import read_preflib
 from tests.support import EXAMPLES, SHARED, call, needs_shared
 
 KIDNEY = SHARED / "data" / "kidney"

@@ -10,11 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exact_probe as ep
-from exact_probe.adaptive import exchanges, search
-from exact_probe.adaptive.exchanges import Exchanges
-from exact_probe.adaptive.shapes import Shapes
-from exact_probe.states.rules import Bundle
-from exact_probe.states.trackers import GraphicTracker, MatroidTracker
+from exact_probe.algorithms.optimum import dominance as exchanges
+from exact_probe.algorithms.optimum import search
+from exact_probe.algorithms.optimum.dominance import Exchanges
+from exact_probe.algorithms.optimum.symmetry import Shapes
+from exact_probe.engines.states.rules import Bundle
+from exact_probe.engines.states.trackers import GraphicTracker, MatroidTracker
 from proofs_check import definitions as plain
 
 CHANCES = [Fraction(1, 10), Fraction(1, 3), Fraction(1, 2), Fraction(9, 10), Fraction(1)]

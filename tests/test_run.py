@@ -12,12 +12,13 @@ import pytest
 
 import exact_probe as ep
 from exact_probe.applications import load_auction
-from exact_probe.limits import check
-from exact_probe.rationals import rational
-from proofs_check import STATEMENTS, families, running
+from exact_probe.base.limits import check
+from exact_probe.base.rationals import rational
+from proofs_check import STATEMENTS, families
 from proofs_check import definitions as plain
-from proofs_check.algebra import Step
 from proofs_check.report.words import comparison, verdict_words
+from proofs_check.running import runs as running
+from proofs_check.statements.algebra import Step
 from proofs_check.statements.findings import at_least
 from tests.support import EXAMPLES, ROOT, call
 

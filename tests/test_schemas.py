@@ -3,15 +3,16 @@
 import json
 import re
 from functools import cache
+from inspect import signature
 
 import pytest
 from jsonschema import Draft202012Validator
 
 import exact_probe as ep
 from exact_probe.applications import Auction
-from exact_probe.constraints import KINDS
-from exact_probe.files.schemas import NAMES, schema
-from exact_probe.policies.kinds import _KINDS as POLICY_KINDS
+from exact_probe.files.schemas import NAMES
+from exact_probe.model.constraints import KINDS
+from exact_probe.model.policies import POLICY_KINDS
 from tests.support import EXAMPLES, ROOT, call, cases
 
 STORED = ROOT / "tests" / "stored" / "format-1"
@@ -132,13 +133,14 @@ def keys_by_kind(definition):
 
 
 def test_the_kinds_and_their_keys_are_the_readers():
-    definitions = schema()["$defs"]
-    assert keys_by_kind(definitions["constraint"]) == {
-        name: (set(kind._required), {*kind._required, *kind._optional}) for name, kind in KINDS.items()
-    }
-    assert keys_by_kind(definitions["policy"]) == {
-        name: (set(required), {*required, *optional})
-        for name, (_, required, optional) in POLICY_KINDS.items()
+    def arguments(kind):
+        own = [each for each in signature(kind).parameters.values() if each.kind != each.KEYWORD_ONLY]
+        return {each.name for each in own if each.default is each.empty}, {each.name for each in own}
+
+    definitions = validator().schema["$defs"]
+    assert keys_by_kind(definitions["constraint"]) == {name: arguments(kind) for name, kind in KINDS.items()}
+    assert {name: keys for name, (_, keys) in keys_by_kind(definitions["policy"]).items()} == {
+        name: arguments(kind)[1] for name, kind in POLICY_KINDS.items()
     }
 
 
@@ -150,4 +152,4 @@ def test_the_other_keys_are_those_that_the_readers_offer(name, members, member):
         with pytest.raises(ep.InputError) as refusal:
             READERS[name].from_json(data)
         offered = re.findall(r'"(.*?)"', refusal.value.cause.partition("expected one of")[2])
-        assert set(offered) == set(schema()["$defs"][definition]["properties"])
+        assert set(offered) == set(validator().schema["$defs"][definition]["properties"])

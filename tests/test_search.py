@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import exact_probe as ep
 from exact_probe.applications import Auction
-from exact_probe.constraints import KINDS
 from exact_probe.errors import CertificateError
+from exact_probe.model.constraints import KINDS
 from exact_probe.testing import strategies
 from proofs_check import STATEMENTS, search
 from proofs_check import definitions as plain
@@ -125,7 +125,7 @@ def test_every_statement_can_be_searched(id):
 
 @pytest.mark.parametrize("claim", ["greedy <= optimal", "rounding <= lp", lambda instance: False])
 def test_a_wrong_solver_is_a_bug_and_no_counterexample(claim, monkeypatch):
-    table = quantities.QUANTITIES[ep.Instance]
+    table = quantities.PAIRS[ep.Instance]
     for name in ("greedy", "rounding"):
         monkeypatch.setitem(table, name, table[name]._replace(solver=lambda instance: Fraction(1000)))
     with pytest.raises(CertificateError, match=r'(?s)BUG.*solver gives 1000.*"elements"'):
@@ -136,7 +136,7 @@ def test_a_failure_that_could_not_be_confirmed_is_no_witness(monkeypatch):
     def slow(instance):
         raise ep.LimitReached("the time limit was reached")
 
-    table = quantities.QUANTITIES[ep.Instance]
+    table = quantities.PAIRS[ep.Instance]
     monkeypatch.setitem(table, "lp", table["lp"]._replace(definition=slow))
     found = search("lp > optimal", tries=50)
     assert (found.verdict, found.witness, found.tightest.holds) == ("unconfirmed", None, False)

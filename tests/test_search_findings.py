@@ -10,8 +10,8 @@ import pytest
 import exact_probe as ep
 from proofs_check import definitions as plain
 from proofs_check.definitions.schemes import is_safe
+from proofs_check.definitions.simplex import maximize
 from proofs_check.definitions.systems import maximal_sets, subsets
-from proofs_check.simplex import maximize
 from tests.support import EXAMPLES, ROOT
 
 PAGE = (ROOT / "docs" / "search.md").read_text("utf-8")

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from sympy import Matrix
 from sympy.solvers.simplex import InfeasibleLPError, UnboundedLPError, linprog
 
+from exact_probe.base.rationals import to_fraction
+from exact_probe.engines.simplex import Infeasible, LinearProgram, Unbounded, pivoting, program
 from exact_probe.errors import CertificateError
-from exact_probe.rationals import to_fraction
-from exact_probe.simplex import Infeasible, LinearProgram, Unbounded, pivoting, program
 
 small = st.integers(-3, 3)
 
@@ -71,8 +71,8 @@ def test_any_guessed_basis_is_repaired(drawn, basis, raised, patience):
     expected = outcome(build(*drawn))
     with (
         mock.patch.object(program, "_GUESS_FROM", 0),
-        mock.patch.object(pivoting, "_PATIENCE", patience - 1),
-        mock.patch("exact_probe.simplex.guess.guess_basis", return_value=guess),
+        mock.patch.object(pivoting, "_STALLED_PIVOTS", patience - 1),
+        mock.patch("exact_probe.engines.simplex.guess.guess_basis", return_value=guess),
     ):
         assert outcome(build(*drawn)) == expected
 

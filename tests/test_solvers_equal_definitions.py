@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exact_probe as ep
-from exact_probe.schemes import choice, constructions, safety
+from exact_probe.algorithms.rounding import choice, constructions, safety
 from exact_probe.testing import strategies as public
 from proofs_check import definitions as plain
 from proofs_check.definitions.policies import greedy_policy
@@ -70,9 +70,9 @@ def test_nonadaptive_and_the_systems(family, data):
 @settings(max_examples=2 * settings().max_examples)
 @given(instances(), st.sampled_from([0, 0, 3, 8]))
 def test_the_bound_on_k_is_never_below_the_exact_k(instance, exact_up_to):
-    with mock.patch("exact_probe.system._EXACT_K_UP_TO", exact_up_to):
+    with mock.patch("exact_probe.model.system._EXACT_K_UP_TO", exact_up_to):
         for system in (instance.inner, instance.outer):
-            assert system._k_bound() >= (plain.exact_k(system) if system.constraints else 0)
+            assert system.k_bound() >= (plain.exact_k(system) if system.constraints else 0)
 
 
 @each_family
@@ -122,7 +122,7 @@ def as_if_large():
 @settings(max_examples=2 * settings().max_examples)
 @given(instances(deadlines=False), rates, st.sampled_from([0, 2000]))
 def test_the_bounds_for_large_samples_are_lower_bounds(instance, b, exact_work):
-    with as_if_large(), mock.patch("exact_probe.schemes.rows._EXACT_WORK", exact_work):
+    with as_if_large(), mock.patch("exact_probe.algorithms.rounding.rows._EXACT_WORK", exact_work):
         plan = ep.rounding_plan(instance, b=b)
     assert 0 <= plan.c_in <= plain.c_in(instance, plan.policy)
     assert 0 <= plan.c_out <= plain.c_out(instance, plan.policy)

@@ -10,12 +10,12 @@ from flint import arb
 import exact_probe as ep
 import proofs_check
 from exact_probe.applications import Auction, Buyer, matching_market
-from exact_probe.constraints import KINDS
+from exact_probe.model.constraints import KINDS
 from proofs_check import STATEMENTS, families
 from proofs_check import definitions as plain
-from proofs_check.corpus import corpus
+from proofs_check.definitions.rows import written_rows
 from proofs_check.definitions.schemes import samples
-from proofs_check.rows import written_rows
+from proofs_check.running.corpus import corpus
 from proofs_check.statements import TooLarge, flows, paths, tightest
 from proofs_check.statements.findings import Finding, at_least, at_least_ball
 from proofs_check.statements.points import is_monotone, keeping, least_chance

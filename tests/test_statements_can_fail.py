@@ -9,10 +9,10 @@ import pytest
 
 import exact_probe as ep
 from exact_probe.applications import Auction
-from proofs_check import STATEMENTS, algebra, families
+from proofs_check import STATEMENTS, families
 from proofs_check import definitions as plain
-from proofs_check.corpus import corpus
-from proofs_check.statements import TooLarge
+from proofs_check.running.corpus import corpus
+from proofs_check.statements import TooLarge, algebra
 from proofs_check.statements.hypotheses import k_of
 
 

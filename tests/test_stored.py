@@ -7,7 +7,7 @@ import pytest
 
 import exact_probe as ep
 from exact_probe.applications import load_auction
-from exact_probe.constraints import KINDS
+from exact_probe.model.constraints import KINDS
 from proofs_check.definitions import auctions, policies
 from tests.support import ROOT, call
 

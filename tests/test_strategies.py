@@ -4,7 +4,7 @@ import pytest
 from hypothesis import Phase, find, given, settings
 
 import exact_probe as ep
-from exact_probe.constraints import KINDS
+from exact_probe.model.constraints import KINDS
 from exact_probe.testing import strategies
 from exact_probe.testing.strategies import auctions, constraints, instances
 

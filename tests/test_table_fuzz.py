@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exact_probe as ep
-from exact_probe.files.bids import read_bids
-from exact_probe.files.edges import read_edges
-from exact_probe.files.preflib import read_preflib
+from exact_probe.applications.importers.bids import read_bids
+from exact_probe.applications.importers.edges import read_edges
+from exact_probe.applications.importers.preflib import read_preflib
 from tests.support import EXAMPLES
 
 SAMPLES = {

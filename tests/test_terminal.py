@@ -9,7 +9,7 @@ from rich.status import Status
 
 from exact_probe.cli.progress import Work
 from exact_probe.cli.terminal import print_table
-from exact_probe.tables import TextTable
+from exact_probe.output.tables import TextTable
 
 ROW = ["theorem-3.3-k-system", "holds as amended", "42417…91799/63303…44000", "a bound in so many words"]
 

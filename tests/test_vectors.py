@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 
 import exact_probe as ep
-from exact_probe.constraints import KINDS
+from exact_probe.model.constraints import KINDS
 from exact_probe.testing.conformance import conform
 from exact_probe.testing.vectors import FLAGS, select
 from proofs_check import definitions

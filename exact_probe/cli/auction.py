@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-import os
-
 import click
 
-from ..applications.auctions import Auction, load_auction
-from ..applications.reduction import probing_instance
-from ..applications.revenues import QUANTITIES, AuctionReport, solve_auction
-from ..applications.schedules import policy_of, rounding_table, tree_table
-from ..errors import InputError, at
+from ..applications.auctions.auction import Auction, load_auction
+from ..applications.auctions.price_lists import policy_of, rounding_table, tree_table
+from ..applications.auctions.quantities import AUCTION_QUANTITIES
+from ..applications.auctions.reduction import probing_instance
+from ..applications.auctions.revenues import solve_auction
+from ..errors import at
 from ..files.documents import save
-from ..files.text import name_of, require_writable
-from ..policies.kinds import RoundingPolicy
-from ..results import Optimal, Report, Unfinished
-from ..tables import report_table
+from ..files.text import name_of, require_outputs
+from ..model.policies import RoundingPolicy
+from ..model.results import Optimal, Report, Unfinished
+from ..output.tables import report_table
 from .frame import json_option, limit_options, names, print_json
 from .progress import Work
 
 
 @click.command("auction")
 @click.argument("file")
-@click.option("--only", metavar="NAMES", help=f"A comma-separated list from {', '.join(QUANTITIES)}.")
+@click.option("--only", metavar="NAMES", help=f"A comma-separated list from {', '.join(AUCTION_QUANTITIES)}.")
 @json_option
 @limit_options
 @click.option("--instance", metavar="OUT", help="Write the auction as a probing instance to this file.")
@@ -43,8 +42,8 @@ def command(
     exit code is 3 and what did not finish has proven bounds.
     """
     work = Work(time_limit, memory_limit)
-    asked = list(QUANTITIES) if only is None else names("--only", only, QUANTITIES)
-    _require_outputs(file, {"--instance": instance, "--policy": policy})
+    asked = list(AUCTION_QUANTITIES) if only is None else names("--only", only, AUCTION_QUANTITIES)
+    require_outputs({"--instance": instance, "--policy": policy}, [file])
     with work.reading():
         auction = load_auction(file)
     if instance is not None:
@@ -52,7 +51,7 @@ def command(
             save(probing_instance(auction), instance)
     with work.limited():
         report = solve_auction(auction, asked if policy is None else [*asked, "posted"], time_limit=None)
-    shown = AuctionReport({name: result for name, result in report.items() if name in asked})
+    shown = report.restricted_to(asked)
     if as_json:
         print_json(shown.to_json())
     else:
@@ -60,18 +59,6 @@ def command(
     if policy is not None:
         _write_tree(report["posted"], policy, work)
     return work.exit_code(report.limited)
-
-
-def _require_outputs(file: str, outputs: dict[str, str | None]) -> None:
-    taken = {os.path.realpath(file): "the auction itself"}
-    for option, path in outputs.items():
-        if path == "-":
-            raise InputError("standard output is for the results; name a file", option)
-        if path is not None:
-            require_writable(path)
-            if other := taken.get(os.path.realpath(path)):
-                raise InputError(f"{name_of(path)} is {other}, which would be lost", option)
-            taken[os.path.realpath(path)] = f"also the file for {option}"
 
 
 def _write_tree(best: Optimal | Unfinished, path: str, work: Work) -> None:

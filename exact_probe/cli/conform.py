@@ -11,13 +11,13 @@ from threading import current_thread, main_thread
 
 import click
 
+from ..base.rationals import printable
+from ..base.validation import field, nonnegative
 from ..errors import InputError
-from ..rationals import printable
-from ..tables import TextTable
+from ..output.tables import TextTable
 from ..testing.conformance import MISSING, Failure, Verdict, conform
 from ..testing.programs import Reply, run_program
-from ..testing.vectors import QUANTITIES
-from ..validation import field, nonnegative
+from ..testing.vectors import VECTOR_QUANTITIES
 from .frame import CHECK_FAILED, Positive, json_option, print_json
 from .progress import Work
 from .vectors import filter_options, filtered, listed
@@ -26,7 +26,9 @@ _SHOWN_ERROR_LINES = 8
 
 
 @click.command("conform", context_settings={"allow_interspersed_args": False})
-@click.option("--only", multiple=True, metavar="NAMES", help=f"Judge these of {', '.join(QUANTITIES)}.")
+@click.option(
+    "--only", multiple=True, metavar="NAMES", help=f"Judge these of {', '.join(VECTOR_QUANTITIES)}."
+)
 @filter_options
 @click.option("--tolerance", default="0", metavar="T", help="Allow an error of T times max(1, expected).")
 @click.option(
@@ -77,7 +79,7 @@ def command(
 
 
 def _quantities(only: Sequence[str]) -> list[str]:
-    if "rounding" in (named := listed("--only", only, [*QUANTITIES, "rounding"])):
+    if "rounding" in (named := listed("--only", only, [*VECTOR_QUANTITIES, "rounding"])):
         raise InputError(
             '"rounding" has no vectors: its value depends on the choice of y and schemes', "--only"
         )

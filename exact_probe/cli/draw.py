@@ -10,8 +10,8 @@ import click
 
 from ..errors import LimitReached, at
 from ..files.documents import load, load_policy
-from ..files.text import name_of, require_distinct_output, require_writable, write_text
-from ..pictures import FORMATS, draw
+from ..files.text import name_of, require_outputs, write_text
+from ..output.pictures import FORMATS, draw
 from .frame import for_output, limit_options, unicode_output
 from .progress import Work
 
@@ -45,8 +45,7 @@ def command(
     if file == policy == "-":
         raise click.UsageError("only one of FILE and POLICY can be standard input")
     format = format or _format_of(out)
-    require_writable(out)
-    require_distinct_output("--out", out, [file, policy or file])
+    require_outputs({"--out": out}, [file, policy], stdout=True)
     with work.reading():
         instance, loaded = load(file), None if policy is None else load_policy(policy)
     try:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import click
 
+from ..base.rationals import interval
+from ..base.validation import FORMAT
+from ..engines.evaluation.policies import evaluate
 from ..errors import LimitReached, at
 from ..files.documents import load, load_policy
 from ..files.text import name_of
-from ..policies.evaluation import evaluate
-from ..results import Unfinished
-from ..tables import evaluation_table, interval
-from ..validation import FORMAT
+from ..model.results import Unfinished
+from ..output.tables import evaluation_table
 from .frame import json_option, limit_options, print_json
 from .progress import Work
 
@@ -37,7 +38,10 @@ def command(file: str, policy: str, as_json: bool, time_limit: float, memory_lim
     except LimitReached as reached:
         if as_json:
             print_json(
-                {"format": FORMAT, **Unfinished("limit", str(reached), reached.lower, reached.upper)._json()}
+                {
+                    "format": FORMAT,
+                    **Unfinished("limit", str(reached), reached.lower, reached.upper).json_body(),
+                }
             )
         else:
             click.echo(f"value: {interval(reached.lower, reached.upper)} ({reached}; the bounds are proven)")

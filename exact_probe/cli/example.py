@@ -8,9 +8,9 @@ from pathlib import Path
 
 import click
 
+from ..base.validation import unknown
 from ..errors import InputError
 from ..files.text import name_of, read_text, write_text
-from ..validation import unknown
 
 _PACKAGE = Path(__file__).parent.parent
 _CONTENTS = {

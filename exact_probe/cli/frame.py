@@ -14,9 +14,9 @@ from typing import Any, NoReturn, TypeVar
 
 import click
 
+from ..base.validation import one_of, unknown
 from ..errors import ExactProbeError, InputError, LimitReached, NotApplicable, at
 from ..files.documents import dumps
-from ..validation import one_of, unknown
 
 F = TypeVar("F", bound=Callable[..., Any])
 

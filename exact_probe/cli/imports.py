@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from ..base.validation import chance, field
 from ..files.documents import Document
-from ..validation import chance, field
 from .frame import print_json
 
 _decimal_option = click.option(
@@ -32,7 +32,7 @@ def preflib(file: str, patience: int | None, p: str | None) -> None:
     FILE is a .wmd file in either layout, or - for standard input. Each two-way swap is an element. Its
     chance comes from the .dat file beside the pool, or else from --p.
     """
-    from ..files.preflib import read_preflib
+    from ..applications.importers.preflib import read_preflib
 
     _print(lambda: read_preflib(file, patience=patience, p=None if p is None else field("--p", chance, p)))
 
@@ -60,7 +60,7 @@ def edges(
     Usual names such as from, to, probability and weight need no flag. In --people, a column such as
     "patience from 50" limits the probes at a distance of 50 or more.
     """
-    from ..files.edges import read_edges
+    from ..applications.importers.edges import read_edges
 
     columns = {role: heading for role, heading in named.items() if heading is not None}
     _print(lambda: read_edges(file, patience=patience, people=people, columns=columns, decimal=decimal))
@@ -91,7 +91,7 @@ def bids(file: str, bidder: tuple[str, ...], **options: Any) -> None:
     FILE, or - for standard input, has a header and a row for each bid. Each buyer's value is drawn from
     the bids, rounded down to a few price levels. A bid is only a lower bound on a value.
     """
-    from ..files.bids import read_bids
+    from ..applications.importers.bids import read_bids
 
     _print(lambda: read_bids(file, bidder=[name for names in bidder for name in names.split(",")], **options))
 

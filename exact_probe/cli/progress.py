@@ -10,9 +10,8 @@ from contextlib import ExitStack, contextmanager
 from time import monotonic
 from typing import TYPE_CHECKING
 
+from ..base.limits import limit, running, watched
 from ..errors import LimitReached
-from ..limits import limit, watched
-from ..scheduling import running
 from .frame import INTERRUPTED, LIMIT
 
 if TYPE_CHECKING:

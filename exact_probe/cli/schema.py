@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import click
 
+from ..applications.auctions.quantities import AUCTION_QUANTITIES
 from ..files.schemas import NAMES, schema
+from ..solving.quantities import QUANTITIES
 from .frame import print_json
 
 
@@ -15,4 +17,4 @@ def command(name: str | None) -> None:
 
     With no name, the schema takes every kind of file. Save it, and name it in a file's "$schema" key.
     """
-    print_json(schema(name))
+    print_json(schema(name, {key: each.meaning for key, each in (AUCTION_QUANTITIES | QUANTITIES).items()}))

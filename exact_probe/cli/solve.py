@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import click
 
-from ..errors import InputError, LimitReached
+from ..algorithms.lp import RELAXATIONS
+from ..algorithms.rounding.rounding import SCHEMES
+from ..base.validation import field, sampling_rate
+from ..errors import LimitReached
 from ..files.documents import load, save
-from ..files.text import name_of, require_distinct_output, require_writable
-from ..relaxations import RELAXATIONS
-from ..results import Optimal, Report
-from ..schemes.rounding import SCHEMES, sampling_rate
-from ..solving import DEFAULT_QUANTITIES, QUANTITIES, solve
-from ..validation import field
+from ..files.text import name_of, require_outputs
+from ..model.results import Optimal
+from ..solving.quantities import QUANTITIES
+from ..solving.solve import SHOWN_BY_ALL, SHOWN_BY_DEFAULT, solve
 from .frame import json_option, limit_options, names, print_json
 from .progress import Work
 
@@ -49,36 +50,28 @@ def command(
     if only is not None and everything:
         raise click.UsageError("--only and --all exclude each other")
     asked = (
-        list(QUANTITIES if everything else DEFAULT_QUANTITIES)
+        list(SHOWN_BY_ALL if everything else SHOWN_BY_DEFAULT)
         if only is None
         else names("--only", only, QUANTITIES)
     )
     rate = None if b is None else field("--b", sampling_rate, b)
-    if policy is not None:
-        _require_output(policy, file)
+    require_outputs({"--policy": policy}, [file])
     with work.reading():
         instance = load(file)
     with work.limited():
         needed = asked if policy is None else [*asked, "optimal"]
         report = solve(instance, needed, time_limit=None, b=rate, relaxation=relaxation, scheme=scheme)
-    shown = Report({name: result for name, result in report.items() if name in asked})
+    shown = report.restricted_to(asked)
     if as_json:
         print_json(shown.to_json())
     else:
-        from ..tables import report_table
+        from ..output.tables import report_table
         from .terminal import print_table
 
         print_table(report_table(shown), instance.name)
     if policy is not None:
         _write_tree(report["optimal"], policy, work)
     return work.exit_code(report.limited)
-
-
-def _require_output(path: str, file: str) -> None:
-    if path == "-":
-        raise InputError("standard output is for the results; name a file", "--policy")
-    require_writable(path)
-    require_distinct_output("--policy", path, [file])
 
 
 def _write_tree(best: object, path: str, work: Work) -> None:

@@ -11,8 +11,8 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from ..rationals import printable
-from ..tables import TextTable
+from ..base.rationals import printable
+from ..output.tables import TextTable
 from .frame import for_output
 
 

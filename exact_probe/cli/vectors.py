@@ -6,12 +6,12 @@ from collections.abc import Collection, Sequence
 
 import click
 
-from ..constraints import KINDS
+from ..base.validation import Json
 from ..errors import InputError
 from ..files.documents import dumps
 from ..files.text import write_text
+from ..model.constraints import KINDS
 from ..testing.vectors import FLAGS, select, vector_file
-from ..validation import Json
 from .frame import F, names
 
 

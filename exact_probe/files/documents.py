@@ -9,13 +9,13 @@ from collections.abc import Callable
 from itertools import accumulate
 from typing import Any, Protocol, TypeVar
 
-from ..constraints import Matching
+from ..base.rationals import Numeral, shown
+from ..base.validation import Json
 from ..errors import InputError, at
-from ..instance import Instance
-from ..policies.kinds import Policy
-from ..rationals import Numeral, shown
-from ..validation import Json
-from .slips import mistaken_file, syntax_cause
+from ..model.constraints import Matching
+from ..model.instance import Instance
+from ..model.policies import Policy
+from .hints import mistaken_file, syntax_cause
 from .text import Path, name_of, read_text, write_text
 
 T = TypeVar("T")

@@ -6,12 +6,12 @@ import codecs
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import TypeAlias
 
+from ..base.rationals import printable
 from ..errors import InputError
-from ..rationals import printable
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -119,11 +119,29 @@ def _obstacle(path: str) -> str | None:
     )
 
 
-def require_distinct_output(option: str, path: Path, inputs: Iterable[Path]) -> None:
-    """Raises InputError for an output that would replace one of the command's own inputs."""
-    for source in inputs:
-        if os.path.isfile(path) and os.path.isfile(source) and os.path.samefile(path, source):
-            raise InputError(f"{name_of(path)} is also an input, which would be lost", option)
+def require_outputs(
+    outputs: Mapping[str, str | None], inputs: Iterable[str | None] = (), *, stdout: bool = False
+) -> None:
+    """Raises InputError at once unless each option's file can be written without losing another file.
+
+    "-" is refused unless `stdout` is free for it.
+    """
+    taken = {path: "also an input" for path in inputs if path not in (None, "-")}
+    for option, path in outputs.items():
+        if path == "-" and not stdout:
+            raise InputError("standard output is for the results; name a file", option)
+        if path is not None and path != "-":
+            require_writable(path)
+            for other, what in taken.items():
+                if other and _same_file(path, other):
+                    raise InputError(f"{name_of(path)} is {what}, which would be lost", option)
+            taken[path] = f"also the file for {option}"
+
+
+def _same_file(one: str, other: str) -> bool:
+    if os.path.exists(one) and os.path.exists(other):
+        return os.path.isfile(one) and os.path.samefile(one, other)
+    return "\0" not in other and os.path.realpath(one) == os.path.realpath(other)
 
 
 def write_text(path: Path, words: str) -> None:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from ..algorithms.lp import lp
+from ..algorithms.optimum.optimal import optimal
+from ..base.rationals import Number, short, with_decimal
+from ..base.validation import field, nonnegative, one_of, require_type
+from ..engines.evaluation.policies import evaluate
 from ..errors import InputError
 from ..files.documents import dumps
-from ..instance import Instance
-from ..policies.kinds import Policy
-from ..rationals import Number, short
-from ..tables import both
-from ..validation import field, nonnegative, one_of, require_type
+from ..model.instance import Instance
+from ..model.policies import Policy
 from .replaying import Algorithm, replay
 
 
@@ -26,8 +28,6 @@ def assert_ratio(
     Traceback (most recent call last):
     AssertionError: the algorithm earns 12/5 ..., less than 3/4 of optimal = 84/25 ...
     """
-    from .. import evaluate, lp, optimal
-
     __tracebackhide__ = True  # pytest then shows the caller's line
     require_type("instance", instance, Instance)
     share = field("ratio", nonnegative, ratio)
@@ -41,10 +41,11 @@ def assert_ratio(
         raise
     best = lp(instance).value if of == "lp" else optimal(instance).value
     if earned.value < share * best:
-        shortfall = (
-            f"the algorithm earns {both(earned.value)}, less than {short(share)} of {of} = {both(best)}"
+        due = f"{short(share)} of {of} = {with_decimal(best)}"
+        shortfall = f"the algorithm earns {with_decimal(earned.value)}, less than {due}"
+        raise AssertionError(
+            f"{shortfall}; its ratio is {with_decimal(earned.value / best)}\n{_as_file(instance)}"
         )
-        raise AssertionError(f"{shortfall}; its ratio is {both(earned.value / best)}\n{_as_file(instance)}")
 
 
 def _as_file(instance: Instance) -> str:

@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..base.rationals import Numeral, rational, shown
+from ..base.validation import FORMAT, Json
 from ..errors import InputError, LimitReached
 from ..files.documents import loads
 from ..files.text import decode
-from ..rationals import Numeral, rational, shown
-from ..validation import FORMAT, Json
 from .programs import Reply
-from .vectors import QUANTITIES
+from .vectors import VECTOR_QUANTITIES
 
 MISSING = "it is missing"
 _OPTIONAL = "nonadaptive"  # `solve` prints it only when asked
@@ -90,7 +90,7 @@ def conform(
             break
         timeouts += reply.timed_out
         verdict.ran.append(vector)
-        expected = {name: vector["expected"][name] for name in only or QUANTITIES}
+        expected = {name: vector["expected"][name] for name in only or VECTOR_QUANTITIES}
         problems = dict(_problems(reply, expected, tolerance))
         if not only and problems.get(_OPTIONAL) == MISSING:
             del problems[_OPTIONAL]

@@ -9,8 +9,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NoReturn
 
+from ..base.rationals import rational
 from ..errors import InputError
-from ..rationals import rational
 from .runs import Run
 from .uniforms import Point, merge, mirror, split
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from ..base.rationals import shown
+from ..base.validation import Label
+from ..engines.evaluation.trees import told, why_forbidden
 from ..errors import InputError
-from ..instance import Element, Instance
-from ..policies.trees import told, why_forbidden
-from ..rationals import shown
-from ..validation import Label
+from ..model.instance import Element, Instance
 from .runs import ForbiddenProbe, Run
 
 _MOST_VERDICTS = 200_000

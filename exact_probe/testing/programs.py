@@ -12,9 +12,9 @@ from tempfile import TemporaryFile
 from time import monotonic
 from typing import IO, NamedTuple
 
+from ..base.limits import check
+from ..base.rationals import shown
 from ..errors import InputError
-from ..limits import check
-from ..rationals import shown
 
 MAX_OUTPUT_BYTES = 4 * 2**20
 _KEPT_ERROR_BYTES = 1000

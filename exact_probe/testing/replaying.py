@@ -8,12 +8,12 @@ from fractions import Fraction
 from types import AsyncGeneratorType, CoroutineType, GeneratorType
 from typing import TypeAlias
 
+from ..base.limits import check, limit
+from ..base.validation import field, require_type, whole
+from ..engines.evaluation.trees import told
 from ..errors import ExactProbeError, InputError, LimitReached
-from ..instance import Instance
-from ..limits import check, limit
-from ..policies.trees import told
-from ..results import Evaluation
-from ..validation import field, require_type, whole
+from ..model.instance import Instance
+from ..model.results import Evaluation
 from .guards import global_states, no_other_generator, require_untouched, ticking
 from .prober import Prober, Rules
 from .randomness import ExactRandom

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, NoReturn, TypeAlias
 
+from ..base.rationals import shown
+from ..engines.evaluation.trees import told
 from ..errors import ExactProbeError, InputError, LimitReached
-from ..policies.trees import told
-from ..rationals import shown
 
 # The chance of each outcome, or the number of outcomes if they are equally likely.
 Odds: TypeAlias = int | tuple[Fraction, ...]

@@ -22,11 +22,11 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar
 from hypothesis import strategies as st
 from hypothesis.strategies import DrawFn, SearchStrategy
 
-from ..constraints import KINDS, Constraint
+from ..base.validation import Label, distinct_labels, each, field, one_of, whole
 from ..errors import InputError
-from ..instance import Element, Instance
-from ..validation import Label, distinct_labels, each, field, one_of, whole
-from .shapes import draw_shape
+from ..model.constraints import KINDS, Constraint
+from ..model.instance import Element, Instance
+from .templates import draw_template
 
 if TYPE_CHECKING:
     from ..applications import Auction
@@ -178,7 +178,7 @@ def explicit_systems(ids: Iterable[Label]) -> SearchStrategy[Constraint]:
 
 @st.composite
 def _plans(draw: DrawFn, kinds: Sequence[str], size: int) -> _Plan:
-    part, build = draw_shape(draw, draw(st.sampled_from(kinds)), size)
+    part, build = draw_template(draw, draw(st.sampled_from(kinds)), size)
     parts = [draw(part) for _ in range(size)]
     return lambda seats: build({e: parts[seat] for e, seat in seats.items()})
 

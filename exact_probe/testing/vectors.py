@@ -6,11 +6,11 @@ import json
 from collections.abc import Collection
 from pathlib import Path
 
-from ..constraints import KINDS
-from ..validation import FORMAT, Json
+from ..base.validation import FORMAT, Json
+from ..model.constraints import KINDS
 
 # Rounding is left out: its value depends on the choice of y and of the schemes.
-QUANTITIES = ("optimal", "nonadaptive", "greedy", "lp")
+VECTOR_QUANTITIES = ("optimal", "nonadaptive", "greedy", "lp")
 
 FLAGS = {kind: f"It has a constraint of the kind {kind}." for kind in KINDS} | {
     "unconstrained": "It has no constraint.",

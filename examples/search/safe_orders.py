@@ -11,8 +11,8 @@ from itertools import combinations, permutations, product
 from string import ascii_lowercase
 
 from exact_probe import Custom, Element, Explicit, Instance, NotApplicable
-from exact_probe.rationals import to_fmpq, to_fraction
-from exact_probe.schemes.mixtures import best_mixture
+from exact_probe.algorithms.rounding.mixtures import best_mixture
+from exact_probe.base.rationals import to_fmpq, to_fraction
 from proofs_check import definitions as plain
 
 LEVELS = (Fraction(1, 2), Fraction(1))  # of a point's coordinates, before it is scaled to the boundary

@@ -9,9 +9,10 @@ from typing import TypeVar
 
 from flint import fmpq
 
-from exact_probe import LimitReached, System, limit
-from exact_probe.limits import check, seconds_left
-from exact_probe.validation import Label
+from exact_probe.base.limits import check, limit, seconds_left
+from exact_probe.base.validation import Label
+from exact_probe.errors import LimitReached
+from exact_probe.model.system import System
 
 T = TypeVar("T")
 

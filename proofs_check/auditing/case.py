@@ -6,19 +6,22 @@ from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from fractions import Fraction
 from functools import cached_property
-from math import prod
-from typing import NamedTuple
+from math import inf, prod
+from typing import NamedTuple, cast
 
-from exact_probe import Constraint, Instance
-from exact_probe.rationals import ONE, shown, to_fmpq, to_fraction, total
+from exact_probe.base.rationals import ONE, shown, to_fmpq, to_fraction, total
+from exact_probe.model.constraints import Constraint
+from exact_probe.model.instance import Instance
 
 from ..definitions.probing import outer_with_chain
 from ..definitions.relaxations import chain_rows
+from ..definitions.rows import Row, written_rows
 from ..definitions.systems import mentioned
-from ..rows import Row, written_rows
 from .budget import USUAL, Budget, Metered
-from .reading import QUANTITIES
+from .reading import KEYS
 from .rulings import Grade, Ruling
+
+UNBOUNDED = cast(Fraction, inf)
 
 
 class Refuted(Exception):
@@ -74,7 +77,9 @@ class Case:
             "outer": self.listed["outer"] + [Rule(self, one, is_chain=True) for one in chain]
         }
         everything = self.worth(dict.fromkeys(instance.ids, Fraction(1)))
-        self.known = dict.fromkeys(QUANTITIES, Bracket(Fraction(0), everything))
+        self.known = dict.fromkeys(KEYS, Bracket(Fraction(0), UNBOUNDED))
+        # Any other quantity gets its upper bound from those that it lies below, or from its definition.
+        self.known |= dict.fromkeys(("optimal", "lp"), Bracket(Fraction(0), everything))
         self.findings: list[Ruling] = []
 
     def system(self, rules: Iterable[Rule], ground: Iterable[str] | None = None) -> Metered:

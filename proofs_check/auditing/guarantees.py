@@ -9,13 +9,13 @@ from functools import partial
 from itertools import accumulate
 from math import ceil
 
-from exact_probe.rationals import short
+from exact_probe.base.rationals import short
 
 from .. import definitions as plain
 from .budget import SMALL, OverBudget
 from .case import Bracket, Case, Refuted, Rule
 
-_EXACT_K_UP_TO = 10  # elements
+_PLAIN_K_UP_TO = 10  # elements
 
 
 def greedy_guarantee(case: Case, claimed: Fraction) -> str:
@@ -89,7 +89,7 @@ def _own_k(case: Case, rule: Rule) -> Fraction:
 
 def _exact_k(case: Case, rules: list[Rule]) -> Fraction | None:
     ids = [e for e in case.instance.ids if any(e in rule.ids for rule in rules)]
-    if len(ids) > _EXACT_K_UP_TO:
+    if len(ids) > _PLAIN_K_UP_TO:
         return None
     return case.budget.attempt(SMALL, partial(plain.exact_k, case.system(rules, ids)))
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from exact_probe.rationals import to_fmpq
+from exact_probe.base.rationals import to_fmpq
 
 from .case import Case, Rule
 from .sides import Side, State, parts

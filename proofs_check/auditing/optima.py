@@ -9,7 +9,7 @@ from functools import cache
 
 from flint import fmpq
 
-from exact_probe.rationals import ONE, ZERO, to_fmpq, to_fraction, total
+from exact_probe.base.rationals import ONE, ZERO, to_fmpq, to_fraction, total
 
 from .budget import OverBudget
 from .case import Case

@@ -5,18 +5,20 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import partial
 
-from exact_probe import DeadlineOrderPolicy, InputError, OrderPolicy, Policy, RoundingPolicy, TreePolicy
-from exact_probe.tables import both
-from exact_probe.validation import Json
+from exact_probe.base.rationals import with_decimal
+from exact_probe.base.validation import Json
+from exact_probe.errors import InputError
+from exact_probe.model.policies import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
 
 from .. import definitions as plain
 from ..definitions.policies import greedy_policy
+from ..definitions.twins import twins
 from .budget import SMALL, USUAL, OverBudget
 from .case import Bracket, Case, Refuted
+from .evaluation import Propagation
 from .reading import Claims
-from .sweeps import Sweep
 
-_LISTED_UP_TO = 16  # elements for which it is worth trying to list the sample paths
+_PLAIN_PATHS_UP_TO = 16  # elements for which it is worth trying to list the sample paths
 
 
 def judge_policy(case: Case, name: str, claims: Claims) -> Policy | None:
@@ -34,15 +36,20 @@ def judge_policy(case: Case, name: str, claims: Claims) -> Policy | None:
     except OverBudget:
         case.note(name, "policy", "unchecked", "too large to follow")
         return None
-    # Greedy and rounding are their policies' values. The other two are at least that.
-    case.narrow(name, low, high if name in ("greedy", "rounding") else None)
+    # An algorithm's value is its policy's. An optimum is at least that.
+    case.narrow(name, low, high if name == "greedy" or not twins()[name].value else None)
     what = "it is greedy's" if name == "greedy" else "it is legal"
     if claims.value is not None and not low <= claims.value <= high:
         bound = "" if low == high else "at least " if claims.value < low else "at most "
         earned = low if claims.value < low else high
-        case.note(name, "policy", "false", f"it earns {bound}{both(earned)}, not {both(claims.value)}")
+        case.note(
+            name,
+            "policy",
+            "false",
+            f"it earns {bound}{with_decimal(earned)}, not {with_decimal(claims.value)}",
+        )
     elif low == high:
-        case.note(name, "policy", "confirmed", f"{what}, and earns {both(low)}")
+        case.note(name, "policy", "confirmed", f"{what}, and earns {with_decimal(low)}")
     elif claims.value is None:
         case.note(name, "policy", "confirmed", what)
     else:
@@ -55,13 +62,13 @@ def earnings(case: Case, policy: Policy) -> Bracket:
 
     Only a tree can be illegal. It raises Refuted if it is, and OverBudget if that cannot be told.
     """
-    if len(case.elements) <= _LISTED_UP_TO:
+    if len(case.elements) <= _PLAIN_PATHS_UP_TO:
         try:
             if chances := case.budget.attempt(SMALL, lambda: plain.evaluate(case.instance, policy)):
                 return Bracket(chances.value, chances.value)
         except InputError as illegal:
             raise Refuted(str(illegal)) from None
-    sweep = case.budget.attempt(USUAL, lambda: Sweep(case, policy))
+    sweep = case.budget.attempt(USUAL, lambda: Propagation(case, policy))
     finished = sweep and case.budget.attempt(USUAL, sweep.run) is not None
     if not finished and isinstance(policy, TreePolicy):
         raise OverBudget
@@ -75,16 +82,9 @@ def _built(case: Case, name: str, data: Json) -> Policy:
         policy = Policy.from_json(data)
     except InputError as illegal:
         raise Refuted(str(illegal)) from None
-    if isinstance(policy, TreePolicy):
-        case.require_known(node.probe for node in policy.nodes)
-    if isinstance(policy, OrderPolicy | RoundingPolicy):
-        case.require_known(policy.sample)
-    if isinstance(policy, OrderPolicy | DeadlineOrderPolicy):
-        case.require_known(policy.order)
-    if isinstance(policy, RoundingPolicy):
-        case.require_known(e for _, order in policy.inner + policy.outer for e in order)
-        if case.instance.has_deadlines:
-            raise Refuted("Algorithm 3.1 does not apply with deadlines")
+    case.require_known(e for _, ids in policy.named_ids() for e in ids)
+    if isinstance(policy, RoundingPolicy) and case.instance.has_deadlines:
+        raise Refuted("Algorithm 3.1 does not apply with deadlines")
     _require_kind(case, name, policy)
     return policy
 

@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from exact_probe import System
-from exact_probe.rationals import short, shown
+from exact_probe.base.rationals import short, shown
+from exact_probe.model.system import System
 
 from .. import definitions as plain
-from ..rows import Row
-from ..simplex import maximize
+from ..definitions.rows import Row
+from ..definitions.simplex import maximize
 from .budget import for_each
 from .case import Case, Refuted, Rule
 from .sides import Side, parts

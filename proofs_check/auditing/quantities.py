@@ -3,28 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from exact_probe import InputError, Instance, Report, RoundingPolicy
-from exact_probe.rationals import shown
-from exact_probe.tables import both, interval
-from exact_probe.validation import require_type
+from exact_probe.base.rationals import interval, shown, with_decimal
+from exact_probe.base.validation import require_type
+from exact_probe.errors import InputError, NotApplicable
+from exact_probe.model.instance import Instance
+from exact_probe.model.policies import RoundingPolicy
+from exact_probe.model.results import Report
 
 from .. import definitions as plain
 from ..definitions.policies import greedy_policy
+from ..definitions.twins import twins
 from .budget import LARGE, SMALL, USUAL
-from .case import Bracket, Case
+from .case import UNBOUNDED, Bracket, Case
 from .guarantees import greedy_guarantee
 from .optima import best_order, best_tree, sure_weight
 from .policies import earnings, judge_policy
-from .reading import QUANTITIES, Claims, read_result
+from .reading import KEYS, Claims, read_result
 from .relaxations import judge_lp, lp_value
 from .rounding import judge_plan
 from .rulings import Audit
 
-_LISTED_UP_TO = 8  # elements for which the definitions' own searches are tried
+_PLAIN_SEARCH_UP_TO = 8  # elements for which the definitions' own searches are tried
+_OWN_SEARCH = ("optimal", "nonadaptive", "lp", "greedy")  # any other quantity is recomputed by its twin
 
 
 def audit(instance: Instance, result: Report | Mapping[str, Any], *, effort: float = 1) -> Audit:
@@ -55,7 +60,7 @@ def audit(instance: Instance, result: Report | Mapping[str, Any], *, effort: flo
     for name, keys in {"result": unknown, **{name: each.unknown for name, each in stated.items()}}.items():
         for key in keys:
             case.note(name, str(key), "unchecked", "the audit does not know this key")
-    place = [*QUANTITIES, "result"]
+    place = [*KEYS, "result"]
     findings = sorted(case.findings, key=lambda each: (place.index(each.quantity), each.claim != "value"))
     return Audit(tuple(findings), case.budget.limited)
 
@@ -67,6 +72,8 @@ def _applies(case: Case, name: str, claims: Claims) -> bool:
         case.note(name, "status", "confirmed", "rounding does not apply with deadlines")
     elif undefined:
         case.note(name, "status", "false", "rounding does not apply with deadlines, so it has no figures")
+    elif claims.status == "not_applicable" and name not in (*_OWN_SEARCH, "rounding"):
+        case.note(name, "status", "unchecked", "the audit does not know where it applies")
     elif claims.status == "not_applicable":
         case.note(name, "status", "false", "it does apply to this instance")
     return not undefined and claims.status != "not_applicable"
@@ -94,7 +101,7 @@ def _judge_certificates(case: Case, claims: Mapping[str, Claims]) -> Fraction:
 def _recompute(case: Case, claims: Mapping[str, Claims], share: Fraction) -> None:
     """Narrows the bounds on every quantity by the others, and by a search where that is needed and small."""
     attempt, instance = case.budget.attempt, case.instance
-    small = len(instance.elements) <= _LISTED_UP_TO
+    small = len(instance.elements) <= _PLAIN_SEARCH_UP_TO
     bounded_by_lp = claims.get("lp", Claims()).relaxation != "approximate"
 
     def is_open(*names: str) -> bool:
@@ -113,6 +120,11 @@ def _recompute(case: Case, claims: Mapping[str, Claims], share: Fraction) -> Non
         case.narrow("nonadaptive", best, best)
     if is_open("optimal", "nonadaptive", "greedy", "rounding") and not (bounded_by_lp and "lp" in claims):
         case.narrow("optimal", high=attempt(USUAL, partial(lp_value, case, "natural")))
+    for name in claims:
+        if name not in _OWN_SEARCH and (define := twins()[name].value) and is_open(name):
+            with suppress(NotApplicable):
+                value = attempt(LARGE, partial(define, instance))
+                case.narrow(name, value, value)
     _pass_bounds(case, share, bounded_by_lp)
 
 
@@ -126,18 +138,15 @@ def _bears_out(known: Bracket, claims: Claims) -> bool:
 
 
 def _orderings(case: Case, bounded_by_lp: bool) -> list[tuple[str, str]]:
-    """Returns the pairs of quantities of which the first is never above the second, from low to high."""
-    # Algorithm 5.1 tosses coins of its own, so with deadlines greedy is no permutation.
-    pairs = [("greedy", "optimal" if case.instance.has_deadlines else "nonadaptive")]
-    pairs += [("nonadaptive", "optimal"), ("rounding", "optimal")]
-    return [*pairs, ("optimal", "lp")] if bounded_by_lp else pairs
+    """Returns the pairs of quantities of which the first is never above the second."""
+    pairs = (pair for twin in twins().values() for pair in twin.relations(case.instance))
+    return [pair for pair in pairs if bounded_by_lp or "lp" not in pair]
 
 
 def _pass_bounds(case: Case, share: Fraction, bounded_by_lp: bool) -> None:
     pairs = _orderings(case, bounded_by_lp)
-    for smaller, larger in pairs:
+    for smaller, larger in pairs * len(KEYS):
         case.narrow(larger, low=case.known[smaller].low)
-    for smaller, larger in reversed(pairs):
         case.narrow(smaller, high=case.known[larger].high)
     case.narrow("greedy", low=share * case.known["optimal"].low)
 
@@ -145,7 +154,11 @@ def _pass_bounds(case: Case, share: Fraction, bounded_by_lp: bool) -> None:
 def _judge_numbers(case: Case, name: str, claims: Claims) -> None:
     """Judges the value, or the bounds that a limit left, against what is proven."""
     low, high = case.known[name]
-    truth = f"it is {both(low)}" if low == high else f"it is from {interval(low, high)}"
+    truth = (
+        f"it is {with_decimal(low)}"
+        if low == high
+        else f"it is from {interval(low, None if high is UNBOUNDED else high)}"
+    )
     given = {"value": claims.value, "lower": claims.lower, "upper": claims.upper}
     for key, number in given.items():
         if number is None:
@@ -154,7 +167,7 @@ def _judge_numbers(case: Case, name: str, claims: Claims) -> None:
         is_lower, is_upper = key != "upper", key != "lower"
         if (is_lower and number > high) or (is_upper and number < low):
             relation = {"value": "", "lower": "at least ", "upper": "at most "}[key]
-            case.note(name, key, "false", f"{truth}, not {relation}{both(number)}")
+            case.note(name, key, "false", f"{truth}, not {relation}{with_decimal(number)}")
         elif (is_lower and number > low) or (is_upper and number < high):
             case.note(name, key, "bracketed", f"only bracketed: {truth}")
         else:
@@ -173,7 +186,7 @@ def _note_missing(case: Case, name: str, claims: Claims) -> None:
         "greedy": ["policy", "guarantee"] if equal_weights else ["policy"],
         "rounding": ["policy", "b", "c_in", "c_out", "guarantee"],
     }
-    for key in due[name]:
+    for key in due.get(name, []):
         if claims.value is not None and getattr(claims, key) is None:
             case.note(name, key, "unchecked", "it is missing")
 
@@ -183,8 +196,8 @@ def _judge_together(case: Case, claims: Mapping[str, Claims]) -> None:
     if any(each.verdict == "false" for each in case.findings):
         return
     pairs = _orderings(case, claims.get("lp", Claims()).relaxation != "approximate")
-    above = {name: {name} for name in QUANTITIES}
-    for smaller, larger in reversed(pairs):
+    above = {name: {name} for name in KEYS}
+    for smaller, larger in pairs * len(KEYS):
         above[smaller] |= above[larger]
     # Each entry says that share × the first quantity is at most the second.
     needs = [(Fraction(1), name, other) for name in claims for other in claims if other in above[name]]
@@ -197,6 +210,7 @@ def _judge_together(case: Case, claims: Mapping[str, Claims]) -> None:
         )
         most = min((n for n in (claims[larger].value, claims[larger].upper) if n is not None), default=None)
         if least is not None and most is not None and share * least > most:
-            times = "" if share == 1 else f"{both(share)} of "
-            detail = f"it is at most {both(most)}, yet never below {times}{smaller}, at least {both(least)}"
+            times = "" if share == 1 else f"{with_decimal(share)} of "
+            floor = f"{times}{smaller}, at least {with_decimal(least)}"
+            detail = f"it is at most {with_decimal(most)}, yet never below {floor}"
             case.note(larger, "consistency", "false", detail)

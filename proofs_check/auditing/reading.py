@@ -12,10 +12,8 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-from exact_probe import InputError
-from exact_probe.rationals import Numeral, rational, shown, to_fraction
-from exact_probe.results import Cover, Dual, DualRow
-from exact_probe.validation import (
+from exact_probe.base.rationals import Numeral, rational, shown, to_fraction
+from exact_probe.base.validation import (
     Json,
     by_label,
     each,
@@ -27,14 +25,24 @@ from exact_probe.validation import (
     one_of,
     require_format,
 )
+from exact_probe.errors import InputError
+from exact_probe.model.results import Cover, Dual, DualRow
+
+from ..definitions.twins import twins
 
 _COMMON = ("value", "status", "reason", "lower", "upper")
-QUANTITIES = {
+# The keys that the audit reads of each quantity, in the order of its findings.
+KEYS: dict[str, tuple[str, ...]] = {
     "optimal": (*_COMMON, "policy"),
     "nonadaptive": (*_COMMON, "policy"),
     "lp": (*_COMMON, "relaxation", "y", "dual", "covers"),
     "greedy": (*_COMMON, "policy", "guarantee"),
     "rounding": (*_COMMON, "policy", "b", "c_in", "c_out", "guarantee"),
+}
+KEYS |= {
+    name: _COMMON if twin.value else (*_COMMON, "policy")
+    for name, twin in twins().items()
+    if name not in KEYS
 }
 
 _PLAIN_NUMBER = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
@@ -64,12 +72,10 @@ def read_result(data: object) -> tuple[dict[str, Claims], list[str]]:
     """Returns the claims on each quantity of a parsed result, and its other keys."""
     require_format(data)
     result = _object(data)
-    claims = {
-        name: field(name, partial(_claims, name), result[name]) for name in QUANTITIES if name in result
-    }
+    claims = {name: field(name, partial(_claims, name), result[name]) for name in KEYS if name in result}
     if not claims:
-        raise InputError(f"it holds no quantity; expected one of the keys {', '.join(QUANTITIES)}")
-    return claims, [key for key in result if key not in (*QUANTITIES, "format", "$schema")]
+        raise InputError(f"it holds no quantity; expected one of the keys {', '.join(KEYS)}")
+    return claims, [key for key in result if key not in (*KEYS, "format", "$schema")]
 
 
 def _claims(name: str, value: object) -> Claims:
@@ -83,8 +89,8 @@ def _claims(name: str, value: object) -> Claims:
         "policy": _policy,
         "dual": _dual,
     }
-    read: Json = {"unknown": tuple(key for key in given if key not in QUANTITIES[name])}
-    for key in QUANTITIES[name]:
+    read: Json = {"unknown": tuple(key for key in given if key not in KEYS[name])}
+    for key in KEYS[name]:
         if key not in given:
             continue
         if key == "y":

@@ -7,11 +7,10 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cache, partial
 
-from exact_probe.rationals import short, shown
-from exact_probe.results import Cover, Dual, DualRow
-from exact_probe.tables import both
+from exact_probe.base.rationals import short, shown, with_decimal
+from exact_probe.model.results import Cover, Dual, DualRow
 
-from ..rows import Row
+from ..definitions.rows import Row
 from .budget import LARGE, USUAL, for_each
 from .case import Case, Refuted, sum_of_products
 from .guarantees import k_bracket
@@ -93,9 +92,9 @@ def _point(case: Case, claims: Claims, y: Point, covers: Sequence[Cover]) -> str
     case.require_known(y)
     worth = case.worth(y)
     if claims.value is not None and worth != claims.value:
-        raise Refuted(f"it is worth {both(worth)}, not {both(claims.value)}")
+        raise Refuted(f"it is worth {with_decimal(worth)}, not {with_decimal(claims.value)}")
     require_feasible(case, claims.relaxation, y, covers)
-    return f"it is feasible, and worth {both(worth)}"
+    return f"it is feasible, and worth {with_decimal(worth)}"
 
 
 def _covers(case: Case, covers: Sequence[Cover], y: Point) -> str:
@@ -147,7 +146,7 @@ def _dual(case: Case, claims: Claims, dual: Dual) -> str:
     if any(price < 0 for price in (*dual.elements.values(), *(row.price for row in dual.rows))):
         raise Refuted("a price is negative")
     if claims.value is not None and _cost(dual) != claims.value:
-        raise Refuted(f"its objective is {both(_cost(dual))}, not {both(claims.value)}")
+        raise Refuted(f"its objective is {with_decimal(_cost(dual))}, not {with_decimal(claims.value)}")
     paid: dict[str, list[tuple[Fraction, ...]]] = {
         e: [(dual.elements.get(e, Fraction(0)),)] for e in case.elements
     }
@@ -168,7 +167,7 @@ def _dual(case: Case, claims: Claims, dual: Dual) -> str:
             raise Refuted(f"rows[{index}]: {refuted}") from None
 
     for_each(sorted(enumerate(dual.rows), key=lambda entry: len(entry[1].coefficients)), examine)
-    return f"its rows are valid, and its prices cover every w·p at a cost of {both(_cost(dual))}"
+    return f"its rows are valid, and its prices cover every w·p at a cost of {with_decimal(_cost(dual))}"
 
 
 def _judge_ratio(case: Case, claims: Claims) -> None:
@@ -179,7 +178,7 @@ def _judge_ratio(case: Case, claims: Claims) -> None:
         return
     needed, enough, rank = bounds
     case.narrow("lp", high=rank)
-    share = f"1/max(k_in, k_out) of the rank LP, which is {both(rank)}"
+    share = f"1/max(k_in, k_out) of the rank LP, which is {with_decimal(rank)}"
     if claims.value < needed:
         case.note("lp", "relaxation", "false", f"the value is less than {share}")
     elif claims.value < enough:

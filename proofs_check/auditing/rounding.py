@@ -7,9 +7,8 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 
-from exact_probe import RoundingPolicy
-from exact_probe.rationals import short, shown
-from exact_probe.tables import both
+from exact_probe.base.rationals import short, shown, with_decimal
+from exact_probe.model.policies import RoundingPolicy
 
 from .budget import LARGE
 from .case import Case, Refuted, Undecided
@@ -39,7 +38,7 @@ def judge_plan(case: Case, claims: Claims, policy: RoundingPolicy | None, lp: Cl
     elif claims.b is None or claims.c_in is None or claims.c_out is None:
         case.note("rounding", "guarantee", "unchecked", "it needs b, c_in and c_out")
     elif claims.guarantee != (due := max(Fraction(0), claims.b * (claims.c_in + claims.c_out - 1))):
-        case.note("rounding", "guarantee", "false", f"b(c_in + c_out − 1) gives {both(due)}")
+        case.note("rounding", "guarantee", "false", f"b(c_in + c_out − 1) gives {with_decimal(due)}")
     elif missing := [key for key in checks if key not in confirmed]:
         case.note(
             "rounding", "guarantee", "unchecked", f"it is b(c_in + c_out − 1), but rests on {missing[0]}"
@@ -69,7 +68,9 @@ def _unstated_point(case: Case, y: Mapping[str, Fraction], lp: Claims | None) ->
     worth = case.worth(y)
     if lp is not None and lp.value is not None:
         if worth != lp.value:
-            raise Refuted(f"the sample over b is worth {both(worth)}, not the LP's {both(lp.value)}")
+            raise Refuted(
+                f"the sample over b is worth {with_decimal(worth)}, not the LP's {with_decimal(lp.value)}"
+            )
         require_feasible(case, lp.relaxation, y)
         return "the sample over b is a feasible point with the LP's value"
     for relaxation in ("natural", "rank"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Literal, TypeAlias
 
-from exact_probe.validation import FORMAT, Json
+from exact_probe.base.validation import FORMAT, Json
 
 Grade: TypeAlias = Literal["false", "unchecked", "bracketed", "confirmed"]
 GRADES: tuple[Grade, ...] = ("false", "unchecked", "bracketed", "confirmed")

@@ -10,27 +10,25 @@ from math import prod
 
 from flint import fmpq
 
-from exact_probe import RoundingPolicy
-from exact_probe.policies.kinds import Mixture
-from exact_probe.rationals import ONE, ZERO, decimal, shown, to_fmpq, to_fraction, total
-from exact_probe.tables import both
+from exact_probe.base.rationals import ONE, ZERO, decimal, shown, to_fmpq, to_fraction, total, with_decimal
+from exact_probe.model.policies import Mixture, RoundingPolicy
 
 from .. import definitions as plain
-from ..rows import Row
+from ..definitions.rows import Row
 from .budget import SMALL, for_each
 from .case import Case, Refuted, Rule
-from .sweeps import Sweep
+from .evaluation import Propagation
 
 Chances = Mapping[str, Fraction]
 
-_LISTED_UP_TO = 10  # sampled elements for which the definitions are tried first
+_PLAIN_SCHEMES_UP_TO = 10  # sampled elements for which the definitions are tried first
 
 
 def inner_quality(case: Case, policy: RoundingPolicy, claimed: Fraction) -> str:
     """Returns why each element with x > 0 is safe with at least the claimed chance."""
     chances = {e: q * case.elements[e].p for e, q in policy.sample.items() if q and case.elements[e].p}
     exact = None
-    if len(chances) <= _LISTED_UP_TO:
+    if len(chances) <= _PLAIN_SCHEMES_UP_TO:
         exact = case.budget.attempt(3 * SMALL, partial(plain.c_in, case.instance, policy))
     if exact is not None:
         return _at_most(claimed, exact)
@@ -41,7 +39,7 @@ def inner_quality(case: Case, policy: RoundingPolicy, claimed: Fraction) -> str:
             if (most := bounds.at_most(e)) >= claimed:
                 most = bounds.exactly(case.listed["inner"], policy.inner, e)
             if most < claimed:
-                raise Refuted(f"{shown(e)} is safe with a chance of at most {both(most)}")
+                raise Refuted(f"{shown(e)} is safe with a chance of at most {with_decimal(most)}")
 
     _at_most(claimed, Fraction(1), "a chance")
     for_each(chances, examine)
@@ -52,7 +50,7 @@ def outer_quality(case: Case, policy: RoundingPolicy, claimed: Fraction) -> str:
     """Returns why each sampled element survives the outer scheme with at least the claimed chance."""
     chances = {e: q for e, q in policy.sample.items() if q}
     exact = None
-    if len(chances) <= _LISTED_UP_TO:
+    if len(chances) <= _PLAIN_SCHEMES_UP_TO:
         exact = case.budget.attempt(SMALL, partial(plain.c_out, case.instance, policy))
     if exact is not None:
         return _at_most(claimed, exact)
@@ -63,15 +61,15 @@ def outer_quality(case: Case, policy: RoundingPolicy, claimed: Fraction) -> str:
         alone = RoundingPolicy(
             chances, policy.outer, [(1, policy.outer[0][1])], drop_overflow=policy.drop_overflow
         )
-        survival = Sweep(case, alone, inner=[]).run()
+        survival = Propagation(case, alone, inner=[]).run()
         return _at_most(claimed, min((survival[e] / q for e, q in chances.items()), default=Fraction(1)))
     return f"each element survives with a chance of at least {decimal(claimed, 6, 'ROUND_FLOOR')}"
 
 
 def _at_most(claimed: Fraction, figure: Fraction, name: str = "the true figure") -> str:
     if claimed > figure:
-        raise Refuted(f"it is {both(claimed)}, but {name} is at most {both(figure)}")
-    return f"{name} is {both(figure)}"
+        raise Refuted(f"it is {with_decimal(claimed)}, but {name} is at most {with_decimal(figure)}")
+    return f"{name} is {with_decimal(figure)}"
 
 
 class Safety:

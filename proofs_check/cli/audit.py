@@ -11,7 +11,7 @@ from exact_probe.cli.progress import Work
 from exact_probe.errors import at
 from exact_probe.files.documents import load, read_document
 from exact_probe.files.text import name_of
-from exact_probe.tables import TextTable
+from exact_probe.output.tables import TextTable
 
 from ..auditing import Audit, audit
 from ..auditing.rulings import GRADES

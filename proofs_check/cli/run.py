@@ -21,13 +21,13 @@ from exact_probe.cli.frame import (
 )
 from exact_probe.cli.progress import Work
 from exact_probe.files.documents import read_document
-from exact_probe.files.text import name_of, require_distinct_output, require_writable, write_text
-from exact_probe.tables import TextTable
+from exact_probe.files.text import name_of, require_outputs, require_writable, write_text
+from exact_probe.output.tables import TextTable
 
 from ..report import words
-from ..running import run
+from ..running.runs import run
+from ..running.verdicts import Run
 from ..statements import STATEMENTS, Subject
-from ..verdicts import Run
 
 
 @click.command("run")
@@ -80,12 +80,9 @@ def _subject(data: object) -> Subject:
 
 
 def _require_report(path: str, files: Iterable[str]) -> None:
-    if path in ("-", ""):
-        raise InputError("name a file; standard output is for the verdicts", "--report")
+    require_outputs({"--report": path}, files)
     if find_spec("matplotlib") is None:
         raise InputError("the plots need Matplotlib: pip install 'exact-probe[plots]'", "--report")
-    require_writable(path)
-    require_distinct_output("--report", path, files)
 
 
 def _require_folder(folder: str) -> None:
@@ -102,8 +99,10 @@ def _save(verdicts: Run, folder: str, files: Iterable[str]) -> None:
     for name, subject in _saved(verdicts):
         path = os.path.join(folder, f"{name}.json")
         try:
-            require_distinct_output("--save", path, files)
-        except InputError:
+            require_outputs({"--save": path}, files)
+        except InputError as error:
+            if error.place != ("--save",):
+                raise
             click.echo(f"proofs-check: {name_of(path)} is an input, and is left as it is", err=True)
         else:
             save(subject, path)

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from exact_probe import InputError, save
+from exact_probe.base.rationals import decimal, with_decimal
+from exact_probe.base.validation import field
 from exact_probe.cli.frame import (
     CHECK_FAILED,
     INTERRUPTED,
@@ -20,10 +22,7 @@ from exact_probe.cli.frame import (
 )
 from exact_probe.cli.progress import Work
 from exact_probe.files.documents import dumps
-from exact_probe.files.text import name_of, require_writable
-from exact_probe.rationals import decimal
-from exact_probe.tables import both
-from exact_probe.validation import field
+from exact_probe.files.text import name_of, require_outputs
 
 if TYPE_CHECKING:
     from ..searching import SearchResult, Trial
@@ -71,12 +70,7 @@ def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **
 
     tally = _tally(claim, options)
     workers = field("--workers", worker_count, options["workers"])
-    files = {"--out": out, "--tightest": tightest}
-    for flag, path in files.items():
-        if path == "-":
-            raise InputError("standard output is for the result; name a file, or use --json", flag)
-        if path is not None:
-            require_writable(path)
+    require_outputs({"--out": out, "--tightest": None if tightest == out else tightest})
     tally.on_change = lambda: setattr(work, "label", _progress(tally))
     work.label = "searching"
     with work.limited():
@@ -174,12 +168,12 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _figures(trial: Trial) -> list[str]:
-    lines = [f"{name} = {both(value)}" for name, value in trial.values.items()]
+    lines = [f"{name} = {with_decimal(value)}" for name, value in trial.values.items()]
     if trial.ratio is None:
         return lines or [f"{trial.what}: {'holds' if trial.holds else 'fails'}"]
-    lines.append(f"{trial.what} = {both(trial.ratio)}")
+    lines.append(f"{trial.what} = {with_decimal(trial.ratio)}")
     if trial.bound is not None:
         lines[-1] += (
-            f", against {f'about {decimal(trial.bound)}' if trial._irrational else both(trial.bound)}"
+            f", against {f'about {decimal(trial.bound)}' if trial._irrational else with_decimal(trial.bound)}"
         )
     return lines

@@ -9,14 +9,15 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple, TypeAlias
 
-from exact_probe import Element, Instance, NotApplicable
+from exact_probe.base.limits import check
+from exact_probe.base.rationals import rational
+from exact_probe.errors import NotApplicable
 from exact_probe.files.documents import Document
-from exact_probe.limits import check
-from exact_probe.rationals import rational
+from exact_probe.model.instance import Element, Instance
 
-from ..simplex import maximize
 from .probing import may_probe
 from .relaxations import loops, natural_rows
+from .simplex import maximize
 from .systems import maximal_sets
 
 AuctionLike: TypeAlias = Document | Mapping[str, Any]

@@ -6,22 +6,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from exact_probe import (
-    DeadlineOrderPolicy,
-    Element,
-    InputError,
-    Instance,
-    NotApplicable,
-    OrderPolicy,
-    Policy,
-    RoundingPolicy,
-    TreePolicy,
-)
-from exact_probe.limits import check
-from exact_probe.rationals import shown
+from exact_probe.base.limits import check
+from exact_probe.base.rationals import shown
+from exact_probe.errors import InputError, NotApplicable
+from exact_probe.model.instance import Element, Instance
+from exact_probe.model.policies import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
 
 from .probing import may_probe, meets_chain
 from .schemes import survivors
+from .twins import Twin
 
 
 class Path(NamedTuple):
@@ -174,3 +167,11 @@ def _tree_paths(instance: Instance, tree: TreePolicy) -> Iterator[Path]:
             raise InputError(f"{shown(e.id)} may not be probed {when}", f"nodes[{index}]")
         branches = zip((node.active, node.inactive), path.outcomes(e), strict=True)
         stack += [(branch, after) for branch, after in branches if after.chance]
+
+
+NONADAPTIVE = Twin("nonadaptive", nonadaptive, below=("optimal",))
+# Algorithm 5.1 tosses coins of its own, so with deadlines greedy is no permutation.
+GREEDY = Twin(
+    "greedy", greedy, below=lambda it: ("optimal",) if it.has_deadlines else ("optimal", "nonadaptive")
+)
+ROUNDING = Twin("rounding", None, below=("optimal",))

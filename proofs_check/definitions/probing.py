@@ -6,8 +6,12 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 
-from exact_probe import Custom, Element, Instance, System
-from exact_probe.limits import check
+from exact_probe.base.limits import check
+from exact_probe.model.constraints import Custom
+from exact_probe.model.instance import Element, Instance
+from exact_probe.model.system import System
+
+from .twins import Twin
 
 
 def may_probe(instance: Instance, probed: frozenset[str], chosen: frozenset[str], e: Element) -> bool:
@@ -50,3 +54,6 @@ def outer_with_chain(instance: Instance) -> System:
     timed = [e.id for e in instance.elements if e.deadline is not None]
     chain = Custom(lambda ids: meets_chain(instance, ids), timed, is_matroid=True)
     return System(instance.ids, (*instance.outer, chain))
+
+
+OPTIMAL = Twin("optimal", optimal)

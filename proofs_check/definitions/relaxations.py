@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from fractions import Fraction
 
-from exact_probe import Instance, System
-from exact_probe.validation import one_of
+from exact_probe.base.validation import one_of
+from exact_probe.model.instance import Instance
+from exact_probe.model.system import System
 
-from ..rows import Row, count_row, written_rows
-from ..simplex import maximize
 from .probing import outer_with_chain
+from .rows import Row, count_row, written_rows
+from .simplex import maximize
 from .systems import mentioned, subsets
+from .twins import Twin
 
 
 def lp(instance: Instance, relaxation: str = "natural") -> Fraction:
@@ -65,3 +67,6 @@ def chain_rows(instance: Instance) -> list[Row]:
     """Returns Section 5's rows: at most t probes of the elements that are due by t."""
     due = {e.id: e.deadline for e in instance.elements if e.deadline is not None}
     return [count_row([e for e in due if due[e] <= t], t) for t in sorted(set(due.values()))]
+
+
+LP = Twin("lp", lp, above=("optimal",))

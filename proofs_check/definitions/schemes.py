@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from math import prod
 
-from exact_probe import Instance, RoundingPolicy, System
-from exact_probe.policies.kinds import Mixture
+from exact_probe.model.instance import Instance
+from exact_probe.model.policies import Mixture, RoundingPolicy
+from exact_probe.model.system import System
 
-from ..rows import Row, written_rows
+from .rows import Row, written_rows
 from .systems import independent_sets, subsets
 
 

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import combinations
 
-from exact_probe import Constraint, System
-from exact_probe.limits import check
+from exact_probe.base.limits import check
+from exact_probe.model.constraints import Constraint
+from exact_probe.model.system import System
 
 
 def subsets(ids: Iterable[str]) -> Iterator[frozenset[str]]:

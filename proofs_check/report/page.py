@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from exact_probe.rationals import printable
+from exact_probe.base.rationals import printable
 
+from ..running.verdicts import Run, Verdict
 from ..statements import Finding
-from ..verdicts import Run, Verdict
 from . import plots, words
 
 _STYLE = """

@@ -11,9 +11,9 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..running.verdicts import Verdict
 from ..statements import Finding
 from ..statements.appendix import GUARANTEE, CurvePoint
-from ..verdicts import Verdict
 
 _BLUE, _RED, _ORANGE, _GREY = "#2a6fb0", "#c0262d", "#d9730d", "#555555"
 _HIGHEST = Fraction(10**6)  # a ratio above this is drawn here, so that it fits a float

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from fractions import Fraction
 
-from exact_probe.rationals import decimal, short
+from exact_probe.base.rationals import decimal, short
 
+from ..running.verdicts import Run, Verdict
 from ..statements.findings import Finding
-from ..verdicts import Run, Verdict
 
 HEADER = ["statement", "verdict", "checked", "bound", "tightest", "on"]
 

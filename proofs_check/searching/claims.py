@@ -12,13 +12,13 @@ from typing import Any
 
 from exact_probe import InputError, NotApplicable
 from exact_probe.applications import Auction
-from exact_probe.rationals import printable, rational, text
+from exact_probe.base.rationals import printable, rational, text
 
 from ..statements import Finding, Statement, Subject
 from ..statements.findings import tightness
 from ..statements.statement import require_at_most
 from .outcome import Trial
-from .quantities import QUANTITIES, confirm, confirm_all
+from .quantities import PAIRS, confirm, confirm_all
 
 RELATIONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
 
@@ -53,7 +53,7 @@ class Comparison(Claim):
         return f"{self.left} {self.relation} {text(self.factor)} * {self.right}"
 
     def judge(self, subject: Subject) -> Trial:
-        quantities = {name: QUANTITIES[self.about][name] for name in (self.left, self.right)}
+        quantities = {name: PAIRS[self.about][name] for name in (self.left, self.right)}
         most = min(quantity.up_to for quantity in quantities.values())
         require_at_most(most, len(subject.ids), "buyers" if self.about is Auction else "elements")
         values = {name: quantity.solver(subject) for name, quantity in quantities.items()}

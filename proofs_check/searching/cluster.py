@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from exact_probe import InputError
-from exact_probe.limits import seconds_left
-from exact_probe.rationals import printable, shown
+from exact_probe.base.limits import seconds_left
+from exact_probe.base.rationals import printable, shown
 
 from .pools import Job, Pool, unpacked
 from .rounds import Log, Round

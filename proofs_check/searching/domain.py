@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from exact_probe import InputError, Instance, NotApplicable
 from exact_probe.applications import Auction
-from exact_probe.constraints import KINDS
-from exact_probe.validation import Json, field, items, one_of, whole
+from exact_probe.base.validation import Json, field, items, one_of, whole
+from exact_probe.model.constraints import KINDS
 
 from ..statements import Subject
 from ..statements.hypotheses import equal_weights, some_deadline

@@ -10,10 +10,10 @@ from typing import Any
 
 from exact_probe import InputError, Instance, LimitReached, limit
 from exact_probe.applications import Auction
+from exact_probe.base.limits import seconds_left, watched
+from exact_probe.base.rationals import Number, rational
+from exact_probe.base.validation import field, require_type, whole
 from exact_probe.errors import at
-from exact_probe.limits import seconds_left, watched
-from exact_probe.rationals import Number, rational
-from exact_probe.validation import field, require_type, whole
 
 from ..statements import Statement
 from .claims import Claim, OfFunction, OfStatement

@@ -7,7 +7,7 @@ from copy import deepcopy
 from fractions import Fraction
 from random import Random
 
-from exact_probe.validation import Json
+from exact_probe.base.validation import Json
 
 from .parts import Site, collections, constraints, discard, holders, members, names, remove, sides, sites
 

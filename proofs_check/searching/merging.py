@@ -7,7 +7,7 @@ from collections.abc import Callable
 from time import monotonic, sleep
 
 from exact_probe import NotApplicable
-from exact_probe.limits import check, seconds_left
+from exact_probe.base.limits import check, seconds_left
 
 from .outcome import Trial
 from .pools import Job, Pool
@@ -16,7 +16,7 @@ from .rounds import Log, Plan, Round, order
 _POLL = 0.005  # seconds
 _LAST_WORDS = 0.5  # seconds for workers to hand in unfinished rounds
 _ATTEMPTS = 3  # at a round that loses its worker
-_PATIENCE = 12  # rounds in which nothing could be tried
+_EMPTY_ROUNDS = 12  # rounds in which nothing could be tried
 
 
 class Tally:
@@ -86,7 +86,7 @@ class Tally:
         self.plan.learn(self._merged, log)
         self._merged += 1
         self.on_change()
-        if self._merged == _PATIENCE and not self.tried:
+        if self._merged == _EMPTY_ROUNDS and not self.tried:
             raise NotApplicable(f"the claim applies to none of {self.skipped:,} instances: {log.why_skipped}")
 
     def _add(self, log: Log) -> None:

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TypeAlias
 
-from exact_probe.display import Displayed
-from exact_probe.policies.kinds import texts
-from exact_probe.rationals import text
-from exact_probe.validation import FORMAT, Json
+from exact_probe.base.display import Displayed
+from exact_probe.base.rationals import text, texts
+from exact_probe.base.validation import FORMAT, Json
 
 from ..statements import Subject
 
@@ -36,7 +35,7 @@ class Trial(Displayed):
     _height: float = field(default=0.0, repr=False)
     _irrational: bool = field(default=False, repr=False)  # the bound is rounded down
 
-    def _json(self) -> Json:
+    def json_body(self) -> Json:
         return {
             "holds": self.holds,
             "what": self.what,
@@ -97,5 +96,5 @@ class SearchResult(Displayed):
         return {
             "format": FORMAT,
             **{key: getattr(self, key) for key in plain},
-            "tightest": self.tightest and self.tightest._json(),
+            "tightest": self.tightest and self.tightest.json_body(),
         }

@@ -7,12 +7,12 @@ from fractions import Fraction
 
 from exact_probe import InputError, Instance
 from exact_probe.applications import Auction
-from exact_probe.rationals import shown
-from exact_probe.validation import nonnegative, one_of, unknown
+from exact_probe.base.rationals import shown
+from exact_probe.base.validation import nonnegative, one_of, unknown
 
 from ..statements import STATEMENTS, Subject
 from .claims import Claim, Comparison, OfStatement
-from .quantities import QUANTITIES
+from .quantities import PAIRS
 
 _LONGEST = 1000  # characters
 _FORM = 'a statement\'s id, such as "theorem-1.1", or a comparison such as "greedy >= 3/4 * optimal"'
@@ -34,7 +34,7 @@ def parse(written: str) -> Claim:
     words = " ".join(written.lower().translate(_SIGNS).split())
     if words in STATEMENTS:
         return OfStatement(STATEMENTS[words])
-    if re.fullmatch(r"[\w. -]+", words) and not any(words in named for named in QUANTITIES.values()):
+    if re.fullmatch(r"[\w. -]+", words) and not any(words in named for named in PAIRS.values()):
         cause = unknown("statement", written, STATEMENTS)
         raise InputError(cause if cause.endswith("?") else f"{cause}; a claim is {_FORM}")
     parts = [part.strip() for part in re.split(r"([<>]=?)", words)]
@@ -70,11 +70,9 @@ def _number(words: str) -> Fraction:
 
 
 def _comparison(left: str, relation: str, factor: Fraction, right: str) -> Comparison:
-    names = [
-        one_of("quantity", name, {**QUANTITIES[Instance], **QUANTITIES[Auction]}) for name in (left, right)
-    ]
+    names = [one_of("quantity", name, {**PAIRS[Instance], **PAIRS[Auction]}) for name in (left, right)]
     about: type[Subject]
-    for about, known in QUANTITIES.items():
+    for about, known in PAIRS.items():
         if all(name in known for name in names):
             return Comparison(left, relation, factor, right, about)
     raise InputError(f"{left} and {right} cannot be compared: one is about auctions, and the other is not")

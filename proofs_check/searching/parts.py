@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count
 from string import ascii_lowercase
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from exact_probe.validation import Json
+from exact_probe.base.schemas import Entry, entries
+from exact_probe.base.validation import Json
+from exact_probe.model.constraints import KINDS
 
 Holder: TypeAlias = dict[str, Any] | list[str]
 Sort: TypeAlias = Literal["chance", "amount", "count", "entry", "label"]
 
-_BY_ID = ("edges", "vectors", "slots", "sizes", "demands")
+_OWN_NUMBERS: dict[str, Sort] = {"p": "chance", "w": "amount", "deadline": "count"}
 _SORTS: dict[str, Sort] = {
-    "p": "chance",
-    **dict.fromkeys(("w", "size", "sizes"), "amount"),
-    **dict.fromkeys(("deadline", "rank", "capacity", "capacities"), "count"),
-    "vectors": "entry",
-    **dict.fromkeys(("edges", "slots", "ends", "edge"), "label"),
+    "chance": "chance",
+    "amount": "amount",
+    "count": "count",
+    "number": "entry",
+    "label": "label",
 }
-_FRACTIONAL = ("knapsack", "packing", "tree_flow")  # their capacities need not be whole
 
 
 class Site(NamedTuple):
@@ -47,34 +48,27 @@ def constraints(data: Json) -> list[Json]:
     return [constraint for side in sides(data) for constraint in side]
 
 
-def holders(constraint: Json) -> Iterator[Holder]:
-    """Yields each list of ids, and each mapping by id."""
-    for part in (constraint, *constraint.get("sets", ()), *constraint.get("rows", ())):
-        yield from (part[key] for key in ("elements", *_BY_ID) if key in part)
-    yield from constraint.get("maximal_sets", ())
+def holders(constraint: Json) -> list[Holder]:
+    """Returns each list of ids, and each mapping by id."""
+    return [entry.value for entry in _entries(constraint) if entry.sort in ("ids", "by_id")]
 
 
-def collections(constraint: Json) -> Iterator[list[Any]]:
-    """Yields each list whose length is free."""
-    yield from (constraint[key] for key in ("sets", "rows", "maximal_sets", "tree") if key in constraint)
-    yield from constraint.get("slots", {}).values()
+def collections(constraint: Json) -> list[list[Any]]:
+    """Returns each list whose length is free. That of a vector is not."""
+    return [
+        entry.value for entry in _entries(constraint) if entry.sort == "array" and "vectors" not in constraint
+    ]
 
 
-def sites(part: Json) -> Iterator[Site]:
-    """Yields the numbers of one element or one constraint."""
-    for site in _sites(part, None):
-        fractional = site.sort == "count" and part.get("kind") in _FRACTIONAL
-        yield site._replace(sort="amount") if fractional else site
+def sites(part: Json) -> list[Site]:
+    """Returns the numbers of one element or one constraint."""
+    if "kind" not in part:
+        return [Site(part, key, sort) for key, sort in _OWN_NUMBERS.items() if key in part]
+    return [Site(owner, key, _SORTS[sort]) for owner, key, sort in _entries(part) if sort in _SORTS]
 
 
-def _sites(node: Any, sort: Sort | None, by_label: bool = False) -> Iterator[Site]:
-    for key, value in node.items() if isinstance(node, dict) else enumerate(node):
-        named = isinstance(key, str) and not by_label
-        own = _SORTS.get(str(key)) if named else sort
-        if isinstance(value, dict | list):
-            yield from _sites(value, own, named and key in (*_BY_ID, "capacities"))
-        elif own:
-            yield Site(node, key, own)
+def _entries(part: Json) -> Iterable[Entry]:
+    return entries(KINDS[part["kind"]].file_form, part) if "kind" in part else ()
 
 
 def discard(holder: Holder, e: str) -> None:

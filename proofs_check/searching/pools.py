@@ -11,7 +11,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Protocol
 
-from exact_probe.limits import seconds_left
+from exact_probe.base.limits import seconds_left
 
 from .rounds import Log, Round, play
 from .worker import packed, serve

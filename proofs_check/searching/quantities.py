@@ -8,17 +8,20 @@ from typing import Any, NamedTuple
 
 import exact_probe as ep
 from exact_probe import Instance, NotApplicable
-from exact_probe import applications as apps
 from exact_probe.applications import Auction
+from exact_probe.applications.auctions.quantities import AUCTION_QUANTITIES, auction_job
+from exact_probe.base.rationals import text
 from exact_probe.errors import CertificateError
 from exact_probe.files.documents import dumps
-from exact_probe.rationals import text
+from exact_probe.solving.quantities import QUANTITIES
+from exact_probe.solving.quantity import Job, Quantity
 
 from .. import definitions as plain
+from ..definitions.twins import twins
 from ..statements import Subject
 
 
-class Quantity(NamedTuple):
+class Pair(NamedTuple):
     """Beyond `up_to` elements or buyers it is too costly. A size, unlike a time, is the same everywhere."""
 
     solver: Callable[[Any], Fraction]
@@ -26,31 +29,32 @@ class Quantity(NamedTuple):
     up_to: int
 
 
-def _rounding(instance: Instance) -> Fraction:
-    # It is the value of one policy, not a function of the instance.
-    return plain.evaluate(instance, ep.rounding_plan(instance).policy).value
+def _pairs(
+    job: Callable[[Any], Job], declared: Mapping[str, Quantity], plainly: Mapping[str, Any]
+) -> dict[str, Pair]:
+    def pair(name: str) -> Pair:
+        def of_policy(subject: Subject) -> Fraction:
+            run = job(subject)
+            return plain.evaluate(run.instance, run.result(name).policy).value
+
+        return Pair(
+            lambda it: job(it).result(name).value, plainly[name] or of_policy, declared[name].searched_up_to
+        )
+
+    return {name: pair(name) for name in declared if name in plainly}
 
 
-QUANTITIES: Mapping[type[Subject], Mapping[str, Quantity]] = {
-    Instance: {
-        "optimal": Quantity(lambda it: ep.optimal(it).value, plain.optimal, 14),
-        "nonadaptive": Quantity(lambda it: ep.nonadaptive(it).value, plain.nonadaptive, 9),
-        "lp": Quantity(lambda it: ep.lp(it).value, plain.lp, 14),
-        "greedy": Quantity(lambda it: ep.greedy(it).value, plain.greedy, 14),
-        "rounding": Quantity(lambda it: ep.rounding(it).value, _rounding, 14),
-    },
-    Auction: {
-        "mechanism": Quantity(
-            lambda it: apps.myerson(it).value, lambda it: plain.optimal_mechanism(it).value, 4
-        ),
-        "posted": Quantity(lambda it: apps.posted_prices(it).value, plain.posted, 8),
-        "lp": Quantity(lambda it: ep.lp(apps.probing_instance(it)).value, plain.posted_lp, 8),
-        "rounding": Quantity(
-            lambda it: ep.rounding(apps.probing_instance(it)).value,
-            lambda it: _rounding(apps.probing_instance(it)),
-            8,
-        ),
-    },
+_OF_AUCTIONS = {
+    "mechanism": lambda it: plain.optimal_mechanism(it).value,
+    "posted": plain.posted,
+    "lp": plain.posted_lp,
+    "rounding": None,
+}
+PAIRS: Mapping[type[Subject], Mapping[str, Pair]] = {
+    Instance: _pairs(
+        lambda it: Job(it, QUANTITIES), QUANTITIES, {name: each.value for name, each in twins().items()}
+    ),
+    Auction: _pairs(auction_job, AUCTION_QUANTITIES, _OF_AUCTIONS),
 }
 
 _ORDERS_UP_TO = 6  # elements on which `nonadaptive` is confirmed although no claim names it
@@ -59,7 +63,7 @@ _ORDERS_UP_TO = 6  # elements on which `nonadaptive` is confirmed although no cl
 def confirm_all(subject: Subject) -> None:
     """Guarantees that solvers and definitions agree on `subject`, for a claim that may use any of them."""
     size = len(subject.ids)
-    for name, quantity in QUANTITIES[type(subject)].items():
+    for name, quantity in PAIRS[type(subject)].items():
         if size <= (_ORDERS_UP_TO if name == "nonadaptive" else quantity.up_to):
             try:
                 value = quantity.solver(subject)
@@ -73,7 +77,7 @@ def confirm_all(subject: Subject) -> None:
 def confirm(subject: Subject, values: Iterable[tuple[str, Fraction]]) -> None:
     """Guarantees that the definitions give these values, or raises CertificateError."""
     for name, value in values:
-        _require_equal(subject, name, value, QUANTITIES[type(subject)][name].definition(subject))
+        _require_equal(subject, name, value, PAIRS[type(subject)][name].definition(subject))
 
 
 def _require_equal(subject: Subject, name: str, solved: Fraction, defined: Fraction) -> None:

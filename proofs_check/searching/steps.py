@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterator
 from fractions import Fraction
 
-from exact_probe.validation import Json
+from exact_probe.base.validation import Json
 
 from .parts import collections, constraints, discard, holders, members, remove, sides, sites
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from random import Random
 
 from exact_probe import Instance, LimitReached, NotApplicable
-from exact_probe.limits import check
-from exact_probe.validation import Json
+from exact_probe.base.limits import check
+from exact_probe.base.validation import Json
 
 from ..statements import Subject
 from .claims import Claim
@@ -83,11 +83,11 @@ def liveliness(subject: Subject) -> int:
         if isinstance(subject, Instance)
         else (subject.feasible, subject.offers)
     )
-    life = sum(one._allows([e]) and two._allows([e]) for e in ids)
+    life = sum(one.allows_ids([e]) and two.allows_ids([e]) for e in ids)
     for side, other in ((one, two), (two, one)):
-        bases = [side._greedy(order) for order in (ids, ids[::-1])]
+        bases = [side.maximal_in_order(order) for order in (ids, ids[::-1])]
         life += (len(bases[0]) < len(ids)) + any(len(basis) > 1 for basis in bases)
-        life += not all(map(other._allows, bases))
+        life += not all(map(other.allows_ids, bases))
     return life
 
 

@@ -13,7 +13,7 @@ from queue import SimpleQueue
 import cloudpickle
 
 from exact_probe import InputError, LimitReached, limit
-from exact_probe.limits import watched
+from exact_probe.base.limits import watched
 
 from .rounds import Round, play
 

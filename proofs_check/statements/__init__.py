@@ -1,7 +1,7 @@
 """The statements of the paper, by id, in the paper's order.
 
 To add one, write a function from one instance to its findings, under `@statement(id, claim, bound, ...)`,
-in the module of its section. Its constant or its algorithm is a keyword, so that a test can see it fail.
+in any module of this folder. Its constant or its algorithm is a keyword, so that a test can see it fail.
 
 >>> from proofs_check.families import tight_greedy
 >>> tightest(STATEMENTS["theorem-1.1"].check(tight_greedy(1, 2))).ratio
@@ -10,6 +10,8 @@ Fraction(1, 3)
 
 from collections.abc import Mapping
 from types import MappingProxyType
+
+from exact_probe.base.declarations import declared
 
 from . import (
     appendix,
@@ -30,6 +32,7 @@ from .statement import Statement, Subject, TooLarge
 
 __all__ = ["STATEMENTS", "Finding", "Statement", "Subject", "TooLarge", "tightest"]
 
+# The paper's order. The statements of any other module here follow.
 _SECTIONS = (
     *(introduction, unweighted, markets),
     *(relaxations, schemes, flows, packing, rounding, correlated),
@@ -37,5 +40,9 @@ _SECTIONS = (
 )
 
 STATEMENTS: Mapping[str, Statement] = MappingProxyType(
-    {each.id: each for module in _SECTIONS for each in vars(module).values() if isinstance(each, Statement)}
+    {
+        each.id: each
+        for each in (*(x for module in _SECTIONS for x in vars(module).values()), *declared(__name__))
+        if isinstance(each, Statement)
+    }
 )

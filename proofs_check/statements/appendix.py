@@ -8,8 +8,9 @@ from typing import NamedTuple, TypeAlias
 
 import exact_probe as ep
 
-from .. import algebra, families
+from .. import families
 from ..families import BadExample
+from . import algebra
 from .findings import Finding, at_least
 from .rounding import objective
 from .statement import Case, family

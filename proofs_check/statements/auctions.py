@@ -15,11 +15,12 @@ import exact_probe as ep
 from exact_probe import Element, Instance
 from exact_probe.applications import Auction, mechanism_lp, myerson, myerson_outcome, probing_instance
 
-from .. import algebra, families
 from .. import definitions as plain
+from .. import families
 from ..definitions.auctions import Mechanism
+from . import algebra
 from .findings import Finding, at_least, at_least_ball
-from .statement import LISTED_UP_TO, Case, family, require_at_most, statement
+from .statement import ALL_SUBSETS_UP_TO, Case, family, require_at_most, statement
 
 ByValue: TypeAlias = Mapping[Fraction, Fraction]  # one buyer's z, q or y, by rising value
 Mechanisms: TypeAlias = Callable[[Auction], tuple[Mechanism, ...]]
@@ -110,7 +111,7 @@ def _steps(z: ByValue) -> ByValue:
     "1",
     about=Auction,
     needs=(_free_offers,),
-    up_to=LISTED_UP_TO,
+    up_to=ALL_SUBSETS_UP_TO,
     note="It holds with equality, LP_P = LP_M: running sums undo the map from z to y.",
 )
 def lemma_4_4(auction: Auction, *, to_y: Callable[[ByValue], ByValue] = _steps) -> Iterator[Finding]:

@@ -12,14 +12,14 @@ from typing import TypeAlias
 
 import exact_probe as ep
 from exact_probe import Instance, NotApplicable, RoundingPolicy
-from exact_probe.limits import check
+from exact_probe.base.limits import check
 
 from .. import definitions as plain
 from ..definitions.schemes import samples, survivors
 from ..definitions.systems import independent_sets, subsets
+from .caching import remembering
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
-from .memory import remembering
 from .rounding import measured_guarantee, runs
 from .statement import statement
 

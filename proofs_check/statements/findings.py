@@ -8,10 +8,10 @@ from fractions import Fraction
 
 from flint import arb, ctx, fmpq
 
-from exact_probe.display import Displayed
-from exact_probe.limits import check
-from exact_probe.rationals import text, to_fmpq
-from exact_probe.validation import Json
+from exact_probe.base.display import Displayed
+from exact_probe.base.limits import check
+from exact_probe.base.rationals import text, to_fmpq
+from exact_probe.base.validation import Json
 
 _PLACES = 10**15  # an irrational bound is reported rounded down to a multiple of 1/_PLACES
 
@@ -36,7 +36,7 @@ class Finding(Displayed):
             None if self.ratio is None or self.bound is None or self.bound <= 0 else self.ratio / self.bound
         )
 
-    def _json(self) -> Json:
+    def json_body(self) -> Json:
         data: Json = {"what": self.what, "holds": self.holds}
         if self.ratio is not None:
             data["ratio"] = text(self.ratio)

@@ -9,12 +9,11 @@ from math import comb
 
 import exact_probe as ep
 from exact_probe import Constraint, Instance, System, TreeFlow
-from exact_probe.limits import check
-from exact_probe.schemes.constructions import by_rising_depth
+from exact_probe.base.limits import check
 
 from ..definitions.relaxations import natural_rows
+from ..definitions.rows import Row
 from ..families import crowded_flow, unequal_flow
-from ..rows import Row
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
 from .points import Point, constraint_points, constraints, scaled
@@ -71,7 +70,7 @@ def _least_fit(flow: System, chances: Point) -> Fraction:
 
 def _order(flow: System, chances: Point) -> list[str]:
     assert isinstance(flow[0], TreeFlow)
-    return by_rising_depth(flow[0], chances)
+    return flow[0].scheme_order(chances)
 
 
 def _fit(e: str, before: Point, rows: Sequence[Row]) -> Fraction:

@@ -8,9 +8,9 @@ from functools import lru_cache
 from exact_probe import Instance, Matching, System
 
 from .. import definitions as plain
-from .memory import remembering
+from .caching import remembering
 
-_EXACT_K_UP_TO = 10  # elements
+_PLAIN_K_UP_TO = 10  # elements
 
 
 def no_deadlines(instance: Instance) -> str | None:
@@ -48,9 +48,9 @@ def edges_of(instance: Instance) -> dict[str, frozenset[str]]:
 @lru_cache(maxsize=2048)
 def k_of(system: System) -> Fraction:
     """Returns a k for which this is a k-system: the exact k, or on many elements a proven bound on it."""
-    if len(system.ground) <= _EXACT_K_UP_TO:
+    if len(system.ground) <= _PLAIN_K_UP_TO:
         return plain.exact_k(remembering(system))
-    return max(system._k_bound(), Fraction(1))
+    return max(system.k_bound(), Fraction(1))
 
 
 def k_or_zero(system: System) -> Fraction:

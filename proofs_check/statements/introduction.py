@@ -8,14 +8,14 @@ from fractions import Fraction
 import exact_probe as ep
 from exact_probe import Instance
 
-from .. import algebra
 from .. import definitions as plain
 from ..families import tight_greedy
+from . import algebra
 from .findings import Finding, at_least
 from .hypotheses import equal_weights, k_of, k_or_zero, no_deadlines
 from .rounding import measured_guarantee
 from .simulation import simulating_rounding
-from .statement import LISTED_UP_TO, Case, family, statement
+from .statement import ALL_SUBSETS_UP_TO, Case, family, statement
 
 _SIMULATED_UP_TO = 5  # sampled elements
 
@@ -31,7 +31,7 @@ def theorem_1_1(
 ) -> Iterator[Finding]:
     result = greedy(instance)
     inside, outside = plain.listed_k(instance.inner), plain.listed_k(instance.outer)
-    if len(instance.ids) <= LISTED_UP_TO:
+    if len(instance.ids) <= ALL_SUBSETS_UP_TO:
         k = k_of(instance.inner) + k_of(instance.outer)
         yield at_least("greedy / rank LP", result.value, 1 / k, of=ep.lp(instance, "rank").value)
     elif inside is not None and outside is not None:

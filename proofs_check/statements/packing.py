@@ -7,12 +7,11 @@ from fractions import Fraction
 
 import exact_probe as ep
 from exact_probe import Constraint, Element, Instance, Knapsack, Packing, RoundingPolicy
-from exact_probe.schemes.constructions import by_falling_size
 
 from .. import definitions as plain
 from ..definitions.relaxations import natural_rows
+from ..definitions.rows import Row
 from ..definitions.systems import subsets
-from ..rows import Row
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
 from .points import Point, constraint_points, constraints, is_monotone, least_chance, scaled
@@ -56,7 +55,7 @@ def theorem_3_3_packing(instance: Instance, *, stays: Callable[..., bool] = _sta
         yield at_least("c", c, 1 - 2 * k * b)
         yield Finding("the solver's scheme has the same c", c == _solver_c(system.ground, rows, chances))
         if isinstance(system[0], Knapsack):
-            order = ((Fraction(1), tuple(by_falling_size(system[0], chances))),)
+            order = ((Fraction(1), tuple(system[0].scheme_order(chances))),)
             for e in chances:
                 safe = plain.safe_chance(system, order, chances, e)
                 yield at_least("the chance to be safe by falling size", safe, 1 - 2 * b)

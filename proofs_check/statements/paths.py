@@ -12,7 +12,7 @@ from exact_probe import Instance
 from ..auditing.budget import USUAL, OverBudget
 from ..auditing.case import Case
 from ..definitions.policies import Path
-from .statement import LISTED_UP_TO, TooLarge
+from .statement import ALL_SUBSETS_UP_TO, TooLarge
 
 Paths: TypeAlias = Callable[[Instance, ep.Policy], Iterable[Path]]
 
@@ -20,7 +20,7 @@ Paths: TypeAlias = Callable[[Instance, ep.Policy], Iterable[Path]]
 def greedy_paths(instance: Instance, paths: Paths) -> list[Path]:
     """Returns the paths, or raises TooLarge. Many elements can make few paths, so it is work that counts."""
     policy = ep.greedy_plan(instance).policy
-    if len(instance.ids) <= LISTED_UP_TO:
+    if len(instance.ids) <= ALL_SUBSETS_UP_TO:
         return list(paths(instance, policy))
     metered = Case(instance, effort=1)
     metered.budget.left = USUAL

@@ -10,14 +10,14 @@ from flint import fmpq
 
 import exact_probe as ep
 from exact_probe import Constraint, Instance, System
-from exact_probe.rationals import to_fmpq
+from exact_probe.base.rationals import to_fmpq
 
 from .. import definitions as plain
 from ..definitions.relaxations import natural_rows
+from ..definitions.rows import Row
 from ..definitions.schemes import samples
 from ..definitions.systems import subsets
-from ..rows import Row
-from .memory import remembering
+from .caching import remembering
 from .statement import require_at_most
 
 Point: TypeAlias = dict[str, Fraction]  # without its zeros
@@ -43,7 +43,7 @@ def constraint_points(
 ) -> Iterator[tuple[System, Point]]:
     """Yields each wanted constraint alone, with the LP's point and then with the even point."""
     alone = {
-        id(each): System(tuple(each._mentioned(instance.ids)), (each,)) for each in constraints(instance)
+        id(each): System(tuple(each.mentioned_among(instance.ids)), (each,)) for each in constraints(instance)
     }
     for system in alone.values():
         if most is not None and wanted(system[0]):

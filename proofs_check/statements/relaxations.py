@@ -11,7 +11,7 @@ from .. import definitions as plain
 from .findings import Finding, at_least
 from .hypotheses import k_of, no_deadlines
 from .rounding import objective
-from .statement import LISTED_UP_TO, statement
+from .statement import ALL_SUBSETS_UP_TO, statement
 
 
 @statement(
@@ -22,7 +22,7 @@ from .statement import LISTED_UP_TO, statement
 def claim_3_1(instance: Instance, *, lp: Callable[..., ep.Relaxation] = ep.lp) -> Iterator[Finding]:
     best = ep.optimal(instance)
     yield at_least("natural LP / optimum", lp(instance, "natural").value, 1, of=best.value)
-    if len(instance.ids) > LISTED_UP_TO:
+    if len(instance.ids) > ALL_SUBSETS_UP_TO:
         return
     yield at_least("rank LP / optimum", lp(instance, "rank").value, 1, of=best.value)
     value, y, x = plain.evaluate(instance, best.policy)
@@ -37,7 +37,7 @@ def claim_3_1(instance: Instance, *, lp: Callable[..., ep.Relaxation] = ep.lp) -
     "Pricing by greedy gives a point of the rank LP with 1/max(k_in, k_out) of its value.",
     "1/max(k_in, k_out)",
     needs=(no_deadlines,),
-    up_to=LISTED_UP_TO,
+    up_to=ALL_SUBSETS_UP_TO,
 )
 def approximate_lp(instance: Instance, *, lp: Callable[..., ep.Relaxation] = ep.lp) -> Iterator[Finding]:
     point, k = lp(instance, "approximate"), max(k_of(instance.inner), k_of(instance.outer))

@@ -9,18 +9,18 @@ from itertools import permutations
 from flint import arb
 
 from exact_probe import Instance, System
-from exact_probe.rationals import to_fraction
-from exact_probe.schemes.constructions import filled_from_back
-from exact_probe.schemes.mixtures import best_mixture
-from exact_probe.simplex import Infeasible, LinearProgram
+from exact_probe.algorithms.rounding.constructions import filled_from_back
+from exact_probe.algorithms.rounding.mixtures import best_mixture
+from exact_probe.base.rationals import to_fraction
+from exact_probe.engines.simplex import Infeasible, LinearProgram
 
-from .. import algebra
 from .. import definitions as plain
 from ..definitions.systems import subsets
 from ..families import five_cycle, rank_one
+from . import algebra
+from .caching import remembering
 from .findings import Finding, at_least, at_least_ball
 from .hypotheses import k_of, no_deadlines
-from .memory import remembering
 from .points import (
     SAMPLED_UP_TO,
     constraint_points,
@@ -36,7 +36,7 @@ from .points import (
 from .statement import Case, require_at_most, statement
 
 _RATES = (Fraction(1, 2), Fraction(1))
-_LISTED_UP_TO = 5  # elements whose orders are all listed at once
+_ALL_ORDERS_UP_TO = 5  # elements whose orders are all listed at once
 _MOST_LISTED = 7
 
 
@@ -125,7 +125,7 @@ def _best_acceptance(system: System, chances: dict[str, Fraction], enough: Fract
         mixture = best_mixture(system, for_solver(chances), accepted=accepted)[0]
         return least_chance(keeping(system, mixture, chances), chances)
 
-    if len(chances) > _LISTED_UP_TO and (c := measured(accepted=False)) >= enough:
+    if len(chances) > _ALL_ORDERS_UP_TO and (c := measured(accepted=False)) >= enough:
         return c
     require_at_most(_MOST_LISTED, len(chances), "elements whose orders must be listed")
     return measured(accepted=True)

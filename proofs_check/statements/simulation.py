@@ -10,8 +10,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from exact_probe import Instance, RoundingPolicy
-from exact_probe.rationals import to_fmpq
-from exact_probe.schemes.mixtures import best_mixture
+from exact_probe.algorithms.rounding.mixtures import best_mixture
+from exact_probe.base.rationals import to_fmpq
 
 from .. import definitions as plain
 from ..definitions.schemes import samples

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from exact_probe import Instance, LimitReached, NotApplicable
 from exact_probe.applications import Auction
 
-from ..algebra import Step
+from .algebra import Step
 from .findings import Finding
 
 Subject: TypeAlias = Instance | Auction
@@ -19,7 +19,7 @@ Checker: TypeAlias = Callable[..., Iterable[Finding]]
 Case: TypeAlias = tuple[Subject, Iterable[Finding]]
 Witnesses: TypeAlias = Callable[..., Iterator[Case]]
 
-LISTED_UP_TO = 14  # elements whose subsets can all be listed
+ALL_SUBSETS_UP_TO = 14  # elements whose subsets can all be listed
 
 
 class TooLarge(LimitReached):

@@ -16,9 +16,9 @@ from ..definitions.policies import Path, greedy_policy
 from ..definitions.probing import outer_with_chain
 from ..definitions.systems import independent_sets, subsets
 from ..families import outer_loop
+from .caching import remembering
 from .findings import Finding, at_least
 from .hypotheses import k_of, no_deadlines
-from .memory import remembering
 from .paths import Paths, greedy_paths, p_of
 from .statement import Case, statement
 

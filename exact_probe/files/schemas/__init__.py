@@ -4,30 +4,33 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Mapping
 
-from ...validation import Json
+from ...base.schemas import BASICS, ref
+from ...base.validation import Json
 from .inputs import INPUTS
-from .outputs import OUTPUTS
-from .parts import BASICS, ref
+from .outputs import OUTPUTS, result_schema
 
 NAMES = ("instance", "auction", "policy", "result", "vectors")
 
-_DEFINITIONS = INPUTS | OUTPUTS | BASICS
 _TELLING_KEYS = {"elements": "instance", "buyers": "auction", "kind": "policy", "vectors": "vectors"}
 
 
-def schema(name: str | None = None) -> Json:
+def schema(name: str | None, meanings: Mapping[str, str]) -> Json:
     """Returns the self-contained schema of one kind of file, or one that takes every kind.
 
-    >>> schema("instance")["required"]
+    `meanings` describes each quantity that a result may hold.
+
+    >>> schema("instance", {})["required"]
     ['elements']
     """
-    root = _any_file() if name is None else _DEFINITIONS[name]
+    definitions = INPUTS | OUTPUTS | BASICS | {"result": result_schema(meanings)}
+    root = _any_file() if name is None else definitions[name]
     reached, used = [root], {}
     for part in reached:
         for key in re.findall(r'"#/\$defs/(\w+)"', json.dumps(part)):
             if key not in used:
-                used[key] = _DEFINITIONS[key]
+                used[key] = definitions[key]
                 reached.append(used[key])
     dialect = "https://json-schema.org/draft/2020-12/schema"
     return {"$schema": dialect, "title": f"exact-probe {name or 'file'}", **root, "$defs": used}

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from ...validation import Json
-from .parts import HEADER, array, mapping, or_null, record, ref
+from collections.abc import Mapping
+
+from ...base.schemas import HEADER, array, mapping, or_null, record, ref
+from ...base.validation import Json
 
 _FRACTIONS = mapping(ref("fraction"))
 _INDEX = {"type": ["integer", "null"], "minimum": 0}
@@ -43,28 +45,22 @@ _QUANTITY = {
     "schedule": array({"type": "object"}, "An auction's policy, as buyers and prices."),
 }
 
-_QUANTITIES = {
-    "optimal": "The best decision tree.",
-    "nonadaptive": "The best fixed order.",
-    "lp": "The LP relaxation.",
-    "greedy": "Greedy, by falling p.",
-    "rounding": "Algorithm 3.1 on the LP's point.",
-    "mechanism": "Myerson's auction.",
-    "posted": "The best adaptive posted prices.",
-}
 
-OUTPUTS: Json = {
-    "result": _open(
+def result_schema(meanings: Mapping[str, str]) -> Json:
+    """Returns the schema of a result that may hold these quantities."""
+    return _open(
         {},
-        {**HEADER, **{name: ref("quantity", words) for name, words in _QUANTITIES.items()}}
+        {**HEADER, **{name: ref("quantity", words) for name, words in meanings.items()}}
         | {key: _QUANTITY[key] for key in ("value", "status", "reason", "lower", "upper")}
         | {
             key: mapping(ref("fraction"), f"Each element's chance to be {key}.")
             for key in ("probed", "chosen")
         },
         "The output of solve, auction or evaluate with --json.",
-    )
-    | {"anyOf": [{"required": [key]} for key in (*_QUANTITIES, "value", "status")]},
+    ) | {"anyOf": [{"required": [key]} for key in (*meanings, "value", "status")]}
+
+
+OUTPUTS: Json = {
     "quantity": _open({}, _QUANTITY) | {"oneOf": [{"required": ["value"]}, {"required": ["status"]}]},
     "dual_row": _open(
         _ORIGIN | {"coefficients": _FRACTIONS, "bound": ref("fraction"), "price": ref("fraction")},

@@ -1,1 +1,0 @@
-"""The optimal decision tree, and the best order."""

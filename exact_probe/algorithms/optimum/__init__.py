@@ -1,0 +1,1 @@
+"""The optimal decision tree. docs/internals.md proves each reduction."""

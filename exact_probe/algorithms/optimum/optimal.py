@@ -1,0 +1,38 @@
+"""The optimal adaptive policy."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from flint import fmpq
+
+from ...base.rationals import to_fraction
+from ...base.validation import require_type
+from ...errors import LimitReached
+from ...model.instance import Instance
+from ...model.results import Optimal
+from .search import Search
+from .trees import Plan
+
+
+def optimal(instance: Instance) -> Optimal:
+    """Returns the largest expected weight of any decision tree, and a tree that earns it.
+
+    At a limit, LimitReached carries simple bounds; `solve` finds far better ones.
+
+    >>> from exact_probe import load
+    >>> best = optimal(load("examples/hiring.json"))
+    >>> best.value, best.policy.next_probe(), best.policy.next_probe({"bo": False})
+    (Fraction(84, 25), 'bo', 'ana')
+    """
+    require_type("instance", instance, Instance)
+    try:
+        # Probing an element that earns nothing only uses up room.
+        search = Search(instance, [element for element in instance.elements if element.p and element.w])
+        with search.stack_room():
+            value = to_fraction(fmpq(search.value(search.space.start), search.scale))
+            plan = Plan(search)
+    except LimitReached as reached:
+        reached.lower, reached.upper = Fraction(0), instance.expected_weight_bound
+        raise
+    return Optimal(value, plan.tree)

@@ -1,0 +1,1 @@
+"""Section 4: Myerson's auction and posted prices."""

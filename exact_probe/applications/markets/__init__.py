@@ -1,0 +1,1 @@
+"""Matching markets, such as dating and kidney exchange."""

@@ -1,0 +1,1 @@
+"""What every layer uses: limits, exact numbers, validation and schema builders."""

@@ -1,0 +1,1 @@
+"""The exact value of a policy, from a distribution over merged states."""

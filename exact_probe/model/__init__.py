@@ -1,0 +1,1 @@
+"""Instances, constraints, policies and results, as validated data."""

@@ -1,0 +1,185 @@
+"""A probing instance. It is validated here, once; the solvers trust it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from ..base.limits import check, checked
+from ..base.rationals import Number, shown, text, to_fmpq, to_fraction
+from ..base.sums import total_above
+from ..base.validation import (
+    FORMAT,
+    MAX_ELEMENTS,
+    Json,
+    Label,
+    chance,
+    count_json,
+    document,
+    field,
+    items,
+    keys,
+    label,
+    nonnegative,
+    require_distinct,
+    whole,
+)
+from ..errors import InputError
+from .constraints import Constraint, Laminar
+from .system import System, build_system
+
+
+@dataclass(frozen=True, init=False, repr=False, slots=True)
+class Element:
+    """An element that is active with chance `p`, weighs `w`, and may be among the first `deadline` probes.
+
+    >>> Element(7, p="25%")
+    Element('7', p='1/4', w='1')
+    """
+
+    id: str
+    p: Fraction
+    w: Fraction
+    deadline: int | None
+
+    def __init__(self, id: Label, p: Number, w: Number = 1, deadline: int | None = None) -> None:
+        put = object.__setattr__
+        put(self, "id", field("id", label, id))
+        try:
+            put(self, "p", field("p", chance, p))
+            put(self, "w", field("w", nonnegative, w))
+            put(self, "deadline", None if deadline is None else field("deadline", _deadline, deadline))
+        except InputError as error:
+            error.place = (f"element {shown(self.id)}", *error.place)
+            raise
+
+    def __repr__(self) -> str:
+        rest = (f"{key}={value!r}" for key, value in self.to_json().items() if key != "id")
+        return f"Element({self.id!r}, {', '.join(rest)})"
+
+    def to_json(self) -> Json:
+        """Returns the element as it stands in an instance file."""
+        deadline = {} if self.deadline is None else {"deadline": count_json(self.deadline)}
+        return {"id": self.id, "p": text(self.p), "w": text(self.w), **deadline}
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Instance:
+    """Elements, the `inner` constraints on what is kept, and the `outer` ones on what is probed.
+
+    Elements and constraints may also be given in their file form.
+
+    >>> from exact_probe import Uniform
+    >>> hiring = Instance([Element("ana", 0.8, 3), {"id": "bo", "p": "3/5", "w": 4}], inner=[Uniform(1)])
+    >>> hiring.ids, hiring.element("bo").p, hiring.inner.rank()
+    (('ana', 'bo'), Fraction(3, 5), 1)
+    """
+
+    elements: tuple[Element, ...]
+    inner: System
+    outer: System
+    name: str | None
+
+    def __init__(
+        self,
+        elements: Iterable[Element | Mapping[str, Any]],
+        inner: Iterable[Constraint | Mapping[str, Any]] = (),
+        outer: Iterable[Constraint | Mapping[str, Any]] = (),
+        name: str | None = None,
+    ) -> None:
+        put = object.__setattr__
+        put(self, "elements", _elements(elements))
+        require_distinct("elements", self.ids)
+        put(self, "inner", build_system("inner", self.ids, inner))
+        put(self, "outer", build_system("outer", self.ids, outer))
+        put(self, "name", None if name is None or name == "" else field("name", label, name))
+
+    @classmethod
+    def of_validated(
+        cls, elements: Iterable[Element], inner: Iterable[Constraint] = (), outer: Iterable[Constraint] = ()
+    ) -> Instance:
+        """Returns an instance of constraints that were validated before."""
+        instance = cls(elements)
+        object.__setattr__(instance, "inner", System(instance.ids, tuple(inner)))
+        object.__setattr__(instance, "outer", System(instance.ids, tuple(outer)))
+        return instance
+
+    @classmethod
+    def from_json(cls, data: object) -> Instance:
+        """Returns the instance that this parsed JSON describes."""
+        if isinstance(data, Mapping) and "buyers" in data and "elements" not in data:
+            raise InputError('this is an auction (it has "buyers"); use "exact-probe auction"')
+        return cls(**document(data, ["elements"], ["inner", "outer", "name"]))
+
+    def to_json(self) -> Json:
+        """Returns the instance's file, ready for `json.dump`."""
+        return {
+            "format": FORMAT,
+            **({} if self.name is None else {"name": self.name}),
+            "elements": [element.to_json() for element in self.elements],
+            "inner": [constraint.to_json() for constraint in self.inner],
+            "outer": [constraint.to_json() for constraint in self.outer],
+        }
+
+    def __repr__(self) -> str:
+        name = "" if self.name is None else f", name={self.name!r}"
+        return f"Instance({list(self.elements)}, inner={list(self.inner)}, outer={list(self.outer)}{name})"
+
+    @cached_property
+    def ids(self) -> tuple[str, ...]:
+        """The ids of the elements, in their order."""
+        return tuple(element.id for element in self.elements)
+
+    @cached_property
+    def has_deadlines(self) -> bool:
+        """Whether any element has a deadline."""
+        return any(element.deadline is not None for element in self.elements)
+
+    def element(self, id: Label) -> Element:
+        """Returns the element with this id."""
+        return self.by_id[self.inner._subset([id])[0]]
+
+    @cached_property
+    def by_id(self) -> dict[str, Element]:
+        return {element.id: element for element in self.elements}
+
+    @cached_property
+    def expected_weight_bound(self) -> Fraction:
+        """At least the expected weight of all active elements, which no policy or relaxation can pass."""
+        return to_fraction(total_above(to_fmpq(each.p) * to_fmpq(each.w) for each in self.elements))
+
+    @cached_property
+    def outer_with_chain(self) -> System:
+        """The outer system, and last in it Section 5's laminar matroid if there are deadlines."""
+        if not self.has_deadlines:
+            return self.outer
+        timed = [(e.deadline, e.id) for e in self.elements if e.deadline is not None]
+        timed.sort(key=lambda entry: entry[0])
+        due_by = {deadline: count for count, (deadline, _) in enumerate(timed, 1)}
+        # A deadline that no more elements share than it allows can never bind.
+        sets = (([e for _, e in timed[:count]], t) for t, count in checked(due_by.items()) if count > t)
+        return System(self.ids, (*self.outer, Laminar(sets)))
+
+
+def _deadline(value: object) -> int:
+    return whole(value, 1)
+
+
+def _elements(values: object) -> tuple[Element, ...]:
+    listed = field("elements", items, values)
+    if len(listed) > MAX_ELEMENTS:
+        raise InputError(f"there are {len(listed):,}; the limit is {MAX_ELEMENTS:,}", "elements")
+    for index, value in enumerate(listed):
+        check()
+        try:
+            if not isinstance(value, Element):
+                listed[index] = Element(**keys(value, ("id", "p"), ("w", "deadline")))
+        except InputError as error:
+            unnamed = not error.place and isinstance(value, Mapping) and "id" in value
+            named = [f"element {shown(value['id'])}"] if unnamed else []
+            error.place = (f"elements[{index}]", *named, *error.place)
+            raise
+    return tuple(listed)

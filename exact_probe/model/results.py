@@ -1,0 +1,258 @@
+"""What the solvers return: frozen results with exact numbers, each with its form in `solve --json`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..base.display import Displayed
+from ..base.rationals import text, texts
+from ..base.validation import FORMAT, Json
+from .policies import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
+
+# `solve --json` leaves out an optimal tree with more nodes than this; `--policy` writes any.
+MAX_PRINTED_NODES = 2000
+
+
+@dataclass(frozen=True, repr=False)
+class Value(Displayed):
+    """The `value` of a quantity that has nothing more to show."""
+
+    value: Fraction
+
+    def json_body(self) -> Json:
+        return {"value": text(self.value)}
+
+
+@dataclass(frozen=True, repr=False)
+class Optimal(Displayed):
+    """The `value` of the best decision tree, and that tree as `policy`."""
+
+    value: Fraction
+    # Builds the tree, or returns None once it has more nodes than the argument.
+    tree_within: Callable[[float], TreePolicy | None] = field(repr=False, compare=False)
+
+    @cached_property
+    def policy(self) -> TreePolicy:
+        """An optimal tree. It is built on first use, since it can be far larger than the search."""
+        tree = self.tree_within(float("inf"))
+        assert tree is not None
+        return tree
+
+    def json_body(self) -> Json:
+        tree = self.tree_within(MAX_PRINTED_NODES)
+        return {"value": text(self.value), **({} if tree is None else {"policy": tree.json_body()})}
+
+
+@dataclass(frozen=True, repr=False)
+class Nonadaptive(Displayed):
+    """The `value` of the best permutation, and that permutation as `policy`."""
+
+    value: Fraction
+    policy: OrderPolicy
+
+    def json_body(self) -> Json:
+        return {"value": text(self.value), "policy": self.policy.json_body()}
+
+
+@dataclass(frozen=True, repr=False)
+class GreedyPlan(Displayed):
+    """Greedy's `policy`, and its `guarantee` against the optimum, or None if the weights differ."""
+
+    policy: OrderPolicy | DeadlineOrderPolicy
+    guarantee: Fraction | None
+
+    def json_body(self) -> Json:
+        guarantee = None if self.guarantee is None else text(self.guarantee)
+        return {"policy": self.policy.json_body(), "guarantee": guarantee}
+
+
+@dataclass(frozen=True, repr=False)
+class Greedy(GreedyPlan):
+    """Greedy's plan with its exact `value`."""
+
+    value: Fraction
+
+    def json_body(self) -> Json:
+        return {"value": text(self.value), **super().json_body()}
+
+
+@dataclass(frozen=True, repr=False)
+class DualRow(Displayed):
+    """The inequality Σ coefficients·z <= bound, on z = p·y (`side` "inner") or y ("outer"), and its price.
+
+    `constraint` is the index, in the side's list, of the constraint that gives the row; the deadlines'
+    chain comes after the last outer one. It is None for a rank inequality of the whole side.
+    """
+
+    side: str
+    constraint: int | None
+    coefficients: Mapping[str, Fraction]
+    bound: Fraction
+    price: Fraction
+
+    def json_body(self) -> Json:
+        numbers = {"coefficients": texts(self.coefficients), "bound": text(self.bound)}
+        return {"side": self.side, "constraint": self.constraint, **numbers, "price": text(self.price)}
+
+
+@dataclass(frozen=True, repr=False)
+class Dual(Displayed):
+    """Proves an upper bound: the priced `rows`, and in `elements` the prices of y <= 1, cover each w·p."""
+
+    rows: tuple[DualRow, ...]
+    elements: Mapping[str, Fraction]
+
+    def json_body(self) -> Json:
+        return {"rows": [row.json_body() for row in self.rows], "elements": texts(self.elements)}
+
+
+@dataclass(frozen=True, repr=False)
+class Cover(Displayed):
+    """Proves that the LP's point lies in a polytope, by (chance, independent set) pairs that dominate it.
+
+    `side` and `constraint` are as in DualRow. In a matroid, an id that is a key of `parallel` also
+    stands for the listed ids, which are parallel to it, and covers the sum over them all.
+    """
+
+    side: str
+    constraint: int | None
+    sets: tuple[tuple[Fraction, tuple[str, ...]], ...]
+    parallel: Mapping[str, tuple[str, ...]]
+
+    def json_body(self) -> Json:
+        sets = [{"chance": text(share), "elements": list(ids)} for share, ids in self.sets]
+        parallel = {e: list(ids) for e, ids in self.parallel.items()}
+        return {"side": self.side, "constraint": self.constraint, "sets": sets, "parallel": parallel}
+
+
+@dataclass(frozen=True, repr=False)
+class Relaxation(Displayed):
+    """The `value` of an LP relaxation at the point `y`, with the proofs of both.
+
+    `dual` is None for the approximate relaxation, which bounds nothing from above. `covers` has an
+    entry for each matroid without rows (natural), or for each whole side (approximate).
+    """
+
+    value: Fraction
+    relaxation: str
+    y: Mapping[str, Fraction]
+    dual: Dual | None = field(repr=False)
+    covers: tuple[Cover, ...] = field(repr=False)
+
+    def json_body(self) -> Json:
+        return {
+            "value": text(self.value),
+            "relaxation": self.relaxation,
+            "y": texts(self.y),
+            "dual": None if self.dual is None else self.dual.json_body(),
+            "covers": [cover.json_body() for cover in self.covers],
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class RoundingPlan(Displayed):
+    """Algorithm 3.1's `policy`, the measured quality of its schemes, and its `guarantee` against the LP.
+
+    `c_in` and `c_out` are exact on small instances, and otherwise proven lower bounds.
+    """
+
+    policy: RoundingPolicy
+    b: Fraction
+    c_in: Fraction
+    c_out: Fraction
+    guarantee: Fraction
+
+    def json_body(self) -> Json:
+        figures = {"b": self.b, "c_in": self.c_in, "c_out": self.c_out, "guarantee": self.guarantee}
+        return {"policy": self.policy.json_body(), **texts(figures)}
+
+
+@dataclass(frozen=True, repr=False)
+class Rounding(RoundingPlan):
+    """Algorithm 3.1's plan with its exact `value`."""
+
+    value: Fraction
+
+    def json_body(self) -> Json:
+        return {"value": text(self.value), **super().json_body()}
+
+
+@dataclass(frozen=True, repr=False)
+class Evaluation(Displayed):
+    """A policy's expected weight, and each element's chance to be `probed` and to be `chosen`."""
+
+    value: Fraction
+    probed: Mapping[str, Fraction]
+    chosen: Mapping[str, Fraction]
+
+    def to_json(self) -> Json:
+        """Returns the output of `evaluate --json`."""
+        chances = {"probed": texts(self.probed), "chosen": texts(self.chosen)}
+        return {"format": FORMAT, "value": text(self.value), **chances}
+
+
+@dataclass(frozen=True, repr=False)
+class Unfinished(Displayed):
+    """A quantity with no value. `status` is "not_applicable", or "limit" with proven bounds.
+
+    `policy` is there if it was built, and `plan` too for greedy and rounding.
+    """
+
+    status: str
+    reason: str
+    lower: Fraction | None = None
+    upper: Fraction | None = None
+    policy: Policy | None = field(default=None, repr=False)
+    plan: GreedyPlan | RoundingPlan | None = field(default=None, repr=False)
+
+    def json_body(self) -> Json:
+        data: Json = {"status": self.status, "reason": self.reason}
+        data |= {k: text(v) for k, v in (("lower", self.lower), ("upper", self.upper)) if v is not None}
+        if self.plan:
+            return data | self.plan.json_body()
+        return data | ({"policy": self.policy.json_body()} if self.policy else {})
+
+
+class Standing(NamedTuple):
+    """The quantities that one lies `below` and `above`, and those that its guarantee is a share of."""
+
+    below: tuple[str, ...] = ()
+    above: tuple[str, ...] = ()
+    guarantee_of: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, repr=False)
+class Report(Displayed, Mapping[str, Any]):
+    """Maps the name of each quantity asked for to its result, or to an Unfinished."""
+
+    _results: Mapping[str, Any]
+    standings: Mapping[str, Standing] = field(default_factory=dict, repr=False, compare=False)  # not public
+
+    def __getitem__(self, name: str) -> Any:
+        return self._results[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __repr__(self) -> str:
+        return f"Report({dict(self._results)})"
+
+    @property
+    def limited(self) -> bool:
+        """Whether a time or memory limit left some quantity without its value."""
+        return any(isinstance(result, Unfinished) and result.status == "limit" for result in self.values())
+
+    def to_json(self) -> Json:
+        """Returns the output of `solve --json`."""
+        return {"format": FORMAT, **{name: result.json_body() for name, result in self.items()}}
+
+    def restricted_to(self, names: Collection[str]) -> Report:
+        """Returns the report of some quantities. Not public."""
+        return replace(self, _results={name: result for name, result in self.items() if name in names})

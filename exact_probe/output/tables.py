@@ -1,0 +1,70 @@
+"""Results as rows of text for a person. The terminal and Jupyter both show these."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..base.rationals import decimal, interval, percent, short, with_decimal
+from ..model.results import Evaluation, Report, Rounding, Standing, Unfinished
+
+
+class TextTable(NamedTuple):
+    """Plain text: a header, rows, and notes to stand below."""
+
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+
+
+def report_table(report: Report, best: str = "optimal", noun: str = "optimum") -> TextTable:
+    """Returns a row for each quantity: its fraction, decimal, share of the quantity `best`, and guarantee."""
+    whole = getattr(report.get(best), "value", None)
+    table = TextTable(["quantity", "exact", "decimal", f"of {noun}", "guarantee"], [], [])
+    for name, result in report.items():
+        if not isinstance(result, Unfinished):
+            cells = [
+                short(result.value),
+                decimal(result.value),
+                percent(result.value / whole) if whole else "",
+            ]
+        elif result.status == "limit":
+            cells = ["(limit)", interval(result.lower, result.upper), ""]
+            table.notes.append(f"{name}: {result.reason}; the bounds are proven.")
+        else:
+            cells = ["(not applicable)", "", ""]
+            table.notes.append(f"{name}: {result.reason}.")
+        standing = report.standings.get(name, Standing())
+        table.rows.append(
+            [name, *cells, _guarantee(getattr(result, "plan", None) or result, standing, best, noun)]
+        )
+    if not whole:
+        for row in (table.header, *table.rows):
+            del row[3]
+    if best == "optimal" and isinstance(plan := report.get("rounding"), Rounding):
+        table.notes.append(f"rounding samples b = {short(plan.b)} of the LP's point.")
+    if any("…" in cell for row in table.rows for cell in row):
+        table.notes.append("… marks digits left out; --json prints every fraction whole.")
+    return table
+
+
+def evaluation_table(evaluation: Evaluation) -> TextTable:
+    """Returns a row for each element: its chances to be probed and to be chosen."""
+    rows = [
+        [e, short(probed), decimal(probed), short(evaluation.chosen[e]), decimal(evaluation.chosen[e])]
+        for e, probed in evaluation.probed.items()
+    ]
+    return TextTable(
+        ["element", "probed", "", "chosen", ""], rows, [f"value: {with_decimal(evaluation.value)}"]
+    )
+
+
+def _guarantee(result: object, standing: Standing, best: str, noun: str) -> str:
+    if getattr(result, "relaxation", None) == "approximate":
+        return "feasible point only"
+    if not hasattr(result, "guarantee"):
+        return f"≥ {noun}" if best in standing.above and hasattr(result, "value") else ""
+    if result.guarantee is None:
+        return "none: weights differ" if best in standing.guarantee_of else "none"
+    share, of = result.guarantee, next(iter(standing.guarantee_of), "Σ w·p·y")
+    spelled = short(share) if share.denominator < 1000 else decimal(share, 3, "ROUND_FLOOR")
+    return f"≥ {spelled} of {noun if of == best else of}"

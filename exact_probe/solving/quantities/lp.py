@@ -1,0 +1,31 @@
+"""The LP relaxation."""
+
+from collections.abc import Iterator
+
+from ...algorithms.lp import lp
+from ...algorithms.quick_bounds import row_bound
+from ..quantity import Bounds, Job, Quantity
+
+
+def _relaxation(job: Job) -> str:
+    return str(job.options.get("relaxation", "natural"))
+
+
+def _bounds(job: Job) -> Iterator[Bounds]:
+    # A knapsack's row need not hold in the rank polytope.
+    natural = _relaxation(job) == "natural"
+    yield Bounds(upper=row_bound(job.instance) if natural else job.instance.expected_weight_bound)
+    job.result("lp")
+
+
+LP = Quantity(
+    "lp",
+    "The LP relaxation.",
+    lambda job: lp(job.instance, _relaxation(job)),
+    above=lambda job: () if _relaxation(job) == "approximate" else ("optimal",),
+    bounds=_bounds,
+    shown="default",
+    row=3,
+    turn=1,
+    searched_up_to=14,
+)

@@ -1,0 +1,102 @@
+"""The one runner of `solve` and `auction`: some quantities under one limit, and bounds on the unfinished."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from ..base.limits import limit, seconds_left, watched
+from ..base.rationals import short
+from ..errors import CertificateError
+from ..model.results import Report, Unfinished
+from .quantity import Bounds, Job
+from .scheduling import share_time
+
+
+def run(job: Job, wanted: Collection[str], time_limit: float | None, report: type[Report] = Report) -> Report:
+    """Returns each wanted quantity's result, or an Unfinished with proven bounds where a limit stopped it."""
+    names = [name for name in job.quantities if name in wanted]
+    with limit(time_limit):
+        with limit(_main_share(seconds_left())):
+            quick_first = sorted(names, key=lambda name: job.quantities[name].turn)
+            results = share_time({name: partial(job.compute, name) for name in quick_first})
+        found = _own_bounds(job) if Report(results).limited else {}
+    # One quantity may have finished another after that one's own turn ran out.
+    results = _tightened(job, results | job.results, found)
+    return report({name: results[name] for name in names}, {name: job.standing(name) for name in names})
+
+
+def _main_share(seconds: float) -> float:
+    """Returns the time for the quantities. The rest is for bounds: 7%, or up to 0.6 s of a short limit."""
+    return max(0.7 * seconds, min(0.93 * seconds, seconds - 0.6))
+
+
+def _own_bounds(job: Job) -> dict[str, list[Bounds]]:
+    """Returns what the time left proves of each quantity that has no result, asked for or not."""
+    sources = {
+        name: each.bounds(job)
+        for name, each in job.quantities.items()
+        if each.bounds and name not in job.results
+    }
+    found: dict[str, list[Bounds]] = {name: [] for name in sources}
+
+    def collect(name: str, most: int | None) -> None:
+        found[name].extend(islice(sources[name], most))
+
+    # The first bounds are sought even after an interrupt, which would otherwise leave none to print.
+    with limit(0.7 * seconds_left()), watched(lambda: None):
+        share_time({name: partial(collect, name, 1) for name in sources})
+    quick_first = sorted(sources, key=lambda name: job.quantities[name].turn)
+    share_time({name: partial(collect, name, None) for name in quick_first})
+    return {name: own for name, own in found.items() if own}
+
+
+def _tightened(job: Job, results: Mapping[str, Any], found: Mapping[str, list[Bounds]]) -> dict[str, Any]:
+    """Returns the results with the tightest bounds that the declared relations pass on from the others."""
+    known = {name: list(own) for name, own in found.items()}
+    for name, result in results.items():
+        if not isinstance(result, Unfinished):
+            known[name] = [Bounds(result.value, result.value)]
+        elif result.status == "not_applicable":
+            known.pop(name, None)
+        else:
+            known.setdefault(name, []).insert(0, Bounds(result.lower, result.upper, result.policy))
+    lower = {name: max(each.lower or Fraction(0) for each in own) for name, own in known.items()}
+    upper = {name: _least(*(each.upper for each in own)) for name, own in known.items()}
+    relations = [each for each in _relations(job, known) if each[0] in known and each[1] in known]
+    # A longest chain of relations visits each quantity once, and no cycle gains, as no share is above 1.
+    for _ in known:
+        for smaller, larger, share in relations:
+            lower[larger] = max(lower[larger], lower[smaller] if share is None else share * lower[smaller])
+            upper[smaller] = _least(upper[smaller], upper[larger] if share is None else None)
+    tightened = dict(results)
+    for name, own in known.items():
+        if (top := upper[name]) is not None and lower[name] > top:
+            raise CertificateError(
+                f"the bounds on {name} cross ({short(lower[name])} and {short(top)}), so nothing is printed: "
+                "this is a bug, unless a constraint of your own breaks its promises"
+            )
+        if isinstance(result := results.get(name), Unfinished):
+            plan = job.plans.get(name)
+            best = max(own, key=lambda each: (each.policy is not None, each.lower or 0))
+            policy = plan.policy if plan else best.policy
+            tightened[name] = replace(result, lower=lower[name], upper=top, policy=policy, plan=plan)
+    return tightened
+
+
+def _relations(job: Job, names: Collection[str]) -> Iterator[tuple[str, str, Fraction | None]]:
+    """Yields (smaller, larger, share): larger >= smaller, or with a share, larger >= share·smaller."""
+    for name in names:
+        below, above, guarantee_of = job.standing(name)
+        yield from ((name, other, None) for other in below)
+        yield from ((other, name, None) for other in above)
+        if share := getattr(job.plans.get(name), "guarantee", None):
+            yield from ((other, name, share) for other in guarantee_of)
+
+
+def _least(*bounds: Fraction | None) -> Fraction | None:
+    return min((bound for bound in bounds if bound is not None), default=None)

@@ -1,0 +1,47 @@
+"""`solve`: several quantities of one instance under one limit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..algorithms.lp import RELAXATIONS
+from ..algorithms.rounding.rounding import SCHEMES
+from ..base.rationals import Number
+from ..base.validation import field, one_of, require_type, sampling_rate, some_of
+from ..model.instance import Instance
+from ..model.results import Report
+from .quantities import QUANTITIES
+from .quantity import Job
+from .runner import run
+
+SHOWN_BY_DEFAULT = tuple(name for name, each in QUANTITIES.items() if each.shown == "default")
+SHOWN_BY_ALL = tuple(name for name, each in QUANTITIES.items() if each.shown != "named")
+
+
+def solve(
+    instance: Instance,
+    only: Iterable[str] = SHOWN_BY_DEFAULT,
+    *,
+    time_limit: float | None = 60,
+    b: Number | None = None,
+    relaxation: str = "natural",
+    scheme: str = "standard",
+) -> Report:
+    """Returns each quantity in `only`, or an Unfinished with proven bounds where a limit stopped it.
+
+    The names are "optimal", "nonadaptive", "lp", "greedy" and "rounding", and each result is that of
+    the function of the same name. They share `time_limit` seconds, and none starves the others.
+
+    >>> from exact_probe import load
+    >>> report = solve(load("examples/hiring.json"))
+    >>> report["optimal"].value, report["greedy"].value, report.limited
+    (Fraction(84, 25), Fraction(72, 25), False)
+    """
+    require_type("instance", instance, Instance)
+    wanted = some_of("only", "name", only, QUANTITIES)
+    options = {
+        "relaxation": one_of("relaxation", relaxation, RELAXATIONS),
+        "b": None if b is None else field("b", sampling_rate, b),
+        "scheme": one_of("scheme", scheme, SCHEMES),
+    }
+    return run(Job(instance, QUANTITIES, options), wanted, time_limit)

@@ -1,0 +1,1 @@
+"""Running the statements on a corpus, and their verdicts."""
