@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, pairwise, permutations
+from math import prod
 from random import Random
 
 import networkx as nx
@@ -57,6 +58,40 @@ def graphic(edges: int, rng: Random) -> ep.Instance:
     return ep.Instance(_elements(edges, rng), [forests], [ep.Uniform(2 * edges // 3)])
 
 
+def kidney(pairs: int, rng: Random, max_cycle: int = 2) -> ep.Instance:
+    """Returns a made-up pool of incompatible pairs, with cycles of two or three and two tests for each pair.
+
+    The shares of blood types and sensitised patients are near those of Saidman et al. (2006).
+    A test passes with the chance 1 − PRA of its patient, and a cycle weighs its number of transplants.
+    """
+    pool: list[tuple[set[str], set[str], Fraction]] = []  # the antigens of patient and donor, and the chance
+    while len(pool) < pairs:
+        patient, donor = map(set, rng.choices(["", "A", "B", "AB"], [48, 34, 14, 4], k=2))
+        chance = Fraction(rng.choices([95, 55, 10], [70, 20, 10])[0], 100)
+        if rng.random() < 0.2:  # a wife is more often sensitised
+            chance *= Fraction(3, 4)
+        if not (donor <= patient and rng.random() < chance):
+            pool.append((patient, donor, chance))
+    arcs = nx.DiGraph(
+        (u, v)
+        for u, v in permutations(range(pairs), 2)
+        if pool[u][1] <= pool[v][0] and rng.random() < pool[v][2]
+    )
+    rotated = (min(c[n:] + c[:n] for n in range(len(c))) for c in nx.simple_cycles(arcs, max_cycle))
+    cycles = {"-".join(str(v + 1) for v in cycle): cycle for cycle in sorted(rotated)}
+    elements = [ep.Element(e, prod(pool[v][2] for v in cycle), len(cycle)) for e, cycle in cycles.items()]
+    if max_cycle == 2:
+        edges = {e: [v + 1 for v in cycle] for e, cycle in cycles.items()}
+        return ep.Instance(elements, [ep.Matching(edges)], [ep.Matching(edges, 2)])
+    at_node: dict[int, dict[str, int]] = {}
+    on_arc: dict[tuple[int, int], dict[str, int]] = {}
+    for e, cycle in cycles.items():
+        for u, v in pairwise([*cycle, cycle[0]]):
+            at_node.setdefault(u, {})[e] = on_arc.setdefault((u, v), {})[e] = 1
+    tests = [*((row, 2) for row in at_node.values()), *((row, 1) for row in on_arc.values() if len(row) > 1)]
+    return ep.Instance(elements, [ep.Packing((row, 1) for row in at_node.values())], [ep.Packing(tests)])
+
+
 FAMILIES: dict[str, Callable[[int, Random], ep.Instance]] = {
-    family.__name__: family for family in (complete, sparse, hubs, hiring, knapsacks, graphic)
+    family.__name__: family for family in (complete, sparse, hubs, hiring, knapsacks, graphic, kidney)
 }
