@@ -15,11 +15,11 @@ from exact_probe.model.constraints import KINDS
 from exact_probe.testing import strategies
 from proofs_check import STATEMENTS, search
 from proofs_check import definitions as plain
-from proofs_check.searching import drawing, quantities
-from proofs_check.searching.edits import edit, reshape, scatter
+from proofs_check.searching import confirmation, sampling
+from proofs_check.searching.file_forms import rename
+from proofs_check.searching.moves import edit, reshape, scatter
 from proofs_check.searching.parsing import parse
-from proofs_check.searching.parts import rename
-from proofs_check.searching.steps import simpler
+from proofs_check.searching.simplifications import simpler
 from proofs_check.statements.findings import at_least
 
 
@@ -125,7 +125,7 @@ def test_every_statement_can_be_searched(id):
 
 @pytest.mark.parametrize("claim", ["greedy <= optimal", "rounding <= lp", lambda instance: False])
 def test_a_wrong_solver_is_a_bug_and_no_counterexample(claim, monkeypatch):
-    table = quantities.PAIRS[ep.Instance]
+    table = confirmation.PAIRS[ep.Instance]
     for name in ("greedy", "rounding"):
         monkeypatch.setitem(table, name, table[name]._replace(solver=lambda instance: Fraction(1000)))
     with pytest.raises(CertificateError, match=r'(?s)BUG.*solver gives 1000.*"elements"'):
@@ -136,7 +136,7 @@ def test_a_failure_that_could_not_be_confirmed_is_no_witness(monkeypatch):
     def slow(instance):
         raise ep.LimitReached("the time limit was reached")
 
-    table = quantities.PAIRS[ep.Instance]
+    table = confirmation.PAIRS[ep.Instance]
     monkeypatch.setitem(table, "lp", table["lp"]._replace(definition=slow))
     found = search("lp > optimal", tries=50)
     assert (found.verdict, found.witness, found.tightest.holds) == ("unconfirmed", None, False)
@@ -170,9 +170,9 @@ def test_an_interrupt_keeps_the_best_so_far():
 
 @pytest.mark.parametrize("gone", ["internal", "providers", "HypothesisProvider", "_maybe_draw_constant"])
 def test_hypothesis_may_move_its_private_names(gone, monkeypatch):
-    monkeypatch.setattr(drawing, "_DRAW_CONSTANT", drawing._DRAW_CONSTANT.replace(gone, "moved"))
+    monkeypatch.setattr(sampling, "_DRAW_CONSTANT", sampling._DRAW_CONSTANT.replace(gone, "moved"))
     seen = []
-    drawing.draw(st.booleans(), 0, 10, seen.append)
+    sampling.draw(st.booleans(), 0, 10, seen.append)
     assert set(seen) == {False, True}
 
 

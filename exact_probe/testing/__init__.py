@@ -1,8 +1,8 @@
 """Ground truth for other people's code. The Hypothesis strategies are in `exact_probe.testing.strategies`."""
 
 from .assertions import assert_ratio
+from .exact_random import ExactRandom
 from .prober import Prober
-from .randomness import ExactRandom
 from .replaying import replay
 from .runs import ForbiddenProbe, NotRepeatable, ReplayError
 

@@ -14,9 +14,9 @@ from ..engines.evaluation.trees import told
 from ..errors import ExactProbeError, InputError, LimitReached
 from ..model.instance import Instance
 from ..model.results import Evaluation
+from .exact_random import ExactRandom
 from .guards import global_states, no_other_generator, require_untouched, ticking
 from .prober import Prober, Rules
-from .randomness import ExactRandom
 from .runs import Run, Step, Stop, count
 
 Algorithm: TypeAlias = Callable[[Prober, ExactRandom], object]

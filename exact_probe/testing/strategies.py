@@ -50,8 +50,8 @@ __all__ = [
 
 T = TypeVar("T")
 # A drawn constraint that waits to be told the seat of each id.
-_Plan: TypeAlias = Callable[[Mapping[str, int]], Constraint]
-_Side: TypeAlias = SearchStrategy[Sequence[_Plan | None]]
+_Unseated: TypeAlias = Callable[[Mapping[str, int]], Constraint]
+_Side: TypeAlias = SearchStrategy[Sequence[_Unseated | None]]
 
 _MOSTLY = st.sampled_from([False, True, True, True])
 _SELDOM = st.sampled_from([False, False, True])
@@ -118,7 +118,7 @@ def constraints(ids: Iterable[Label], *, kinds: Iterable[str] | None = None) -> 
     if not named:
         raise InputError("the list is empty", "kinds")
     seats = {e: seat for seat, e in enumerate(distinct_labels("ids", list(ids)))}
-    return _plans(named, len(seats)).map(lambda plan: plan(seats))
+    return _unseated(named, len(seats)).map(lambda build: build(seats))
 
 
 def uniform_matroids(ids: Iterable[Label]) -> SearchStrategy[Constraint]:
@@ -177,7 +177,7 @@ def explicit_systems(ids: Iterable[Label]) -> SearchStrategy[Constraint]:
 
 
 @st.composite
-def _plans(draw: DrawFn, kinds: Sequence[str], size: int) -> _Plan:
+def _unseated(draw: DrawFn, kinds: Sequence[str], size: int) -> _Unseated:
     part, build = draw_template(draw, draw(st.sampled_from(kinds)), size)
     parts = [draw(part) for _ in range(size)]
     return lambda seats: build({e: parts[seat] for e, seat in seats.items()})
@@ -197,15 +197,15 @@ def _members(
     seats = {ascii_lowercase[n] if n < 26 else f"e{n + 1}": seat for n, seat in enumerate(taken)}
     palette = draw(st.sampled_from(palettes))
     own = [draw(palette) for _ in range(most)]
-    listed = [[plan(seats) for plan in draw(side) if plan] for side in sides]
+    listed = [[build(seats) for build in draw(side) if build] for side in sides]
     return {e: own[seat] for e, seat in seats.items()}, listed
 
 
 def _side(name: str, listed: Iterable[str] | None, size: int) -> _Side:
     if listed is not None:
-        return st.tuples(*(_plans(kinds, size) for kinds in _kinds(name, listed)))
-    plans = _plans(list(KINDS), size)
-    return st.tuples(*(there.flatmap(lambda on: plans if on else st.none()) for there in (_MOSTLY, _SELDOM)))
+        return st.tuples(*(_unseated(kinds, size) for kinds in _kinds(name, listed)))
+    drawn = _unseated(list(KINDS), size)
+    return st.tuples(*(there.flatmap(lambda on: drawn if on else st.none()) for there in (_MOSTLY, _SELDOM)))
 
 
 def _kinds(name: str, listed: Iterable[str]) -> tuple[list[str], ...]:

@@ -26,7 +26,7 @@ from exact_probe.files.text import name_of, require_outputs
 
 if TYPE_CHECKING:
     from ..searching import SearchResult, Trial
-    from ..searching.merging import Tally
+    from ..searching.tally import Tally
 
 _STOPS = {
     "time": "The time ran out.",
@@ -93,15 +93,15 @@ def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **
 def _tally(claim: str, options: dict[str, Any]) -> Tally:
     from ..searching.domain import domain_of, element_count, kinds
     from ..searching.driver import read_claim
-    from ..searching.merging import Tally
-    from ..searching.rounds import Plan
+    from ..searching.rounds import Schedule
+    from ..searching.tally import Tally
 
     read = read_claim(claim)
     inner, outer = (field(f"--{side}", kinds, options[side]) for side in ("inner", "outer"))
     most = options["max_elements"]
     most = None if most is None else field("--max-elements", element_count, most)
     domain = domain_of(read, inner, outer, most, options["unweighted"], options["deadlines"])
-    return Tally(Plan(read, domain, options["seed"]), options["tries"] or math.inf)
+    return Tally(Schedule(read, domain, options["seed"]), options["tries"] or math.inf)
 
 
 def _progress(tally: Tally) -> str:
@@ -173,7 +173,6 @@ def _figures(trial: Trial) -> list[str]:
         return lines or [f"{trial.what}: {'holds' if trial.holds else 'fails'}"]
     lines.append(f"{trial.what} = {with_decimal(trial.ratio)}")
     if trial.bound is not None:
-        lines[-1] += (
-            f", against {f'about {decimal(trial.bound)}' if trial._irrational else with_decimal(trial.bound)}"
-        )
+        bound = f"about {decimal(trial.bound)}" if trial.bound_rounded_down else with_decimal(trial.bound)
+        lines[-1] += f", against {bound}"
     return lines

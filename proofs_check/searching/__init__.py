@@ -5,6 +5,6 @@ before it, and they are merged in order. So neither the clock nor the workers de
 """
 
 from .driver import search
-from .outcome import SearchResult, Trial
+from .results import SearchResult, Trial
 
 __all__ = ["SearchResult", "Trial", "search"]

@@ -17,12 +17,12 @@ from exact_probe.base.rationals import printable, rational, text
 from ..statements import Finding, Statement, Subject
 from ..statements.findings import tightness
 from ..statements.statement import require_at_most
-from .outcome import Trial
-from .quantities import PAIRS, confirm, confirm_all
+from .confirmation import PAIRS, confirm, confirm_all
+from .results import Trial
 
 RELATIONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt}
 
-_FAR = 10**12  # the height of an instance that gives no hint
+_FAR = 10**12  # the objective of an instance that gives no hint
 
 
 class Claim(ABC):
@@ -62,8 +62,10 @@ class Comparison(Claim):
             raise NotApplicable("both sides are 0, which refutes every strict claim and tells nothing")
         holds = RELATIONS[self.relation](left, self.factor * right)
         ratio = left / right if right else None
-        rank, height = _placed(holds, ratio, rising="<" in self.relation)
-        return Trial(subject, holds, f"{self.left} / {self.right}", ratio, self.factor, values, rank, height)
+        rank, objective = _placed(holds, ratio, rising="<" in self.relation)
+        return Trial(
+            subject, holds, f"{self.left} / {self.right}", ratio, self.factor, values, rank, objective
+        )
 
     def confirm(self, trial: Trial) -> None:
         confirm(trial.instance, trial.values.items())
@@ -89,12 +91,12 @@ class OfStatement(Claim):
         worst = min(findings, key=tightness, default=Finding("nothing to check", True))
         # A bound of 1 is often met with equality by everything, which would hide the slope of the others.
         margins = [each.margin for each in findings if each.bound != 1 and each.margin is not None]
-        height = min(margins) if margins else _FAR if worst.margin is None else 10 * worst.margin
+        objective = min(margins) if margins else _FAR if worst.margin is None else 10 * worst.margin
         return Trial(
             *(subject, worst.holds, worst.what, worst.ratio, worst.bound),
             _rank=tightness(worst),
-            _height=_as_float(height),
-            _irrational=worst.irrational,
+            _objective=_as_float(objective),
+            bound_rounded_down=worst.irrational,
         )
 
 
@@ -114,7 +116,7 @@ class OfFunction(Claim):
     def judge(self, subject: Subject) -> Trial:
         answer = self._answer(subject)
         if isinstance(answer, bool):
-            return Trial(subject, answer, "the predicate", _rank=(answer,), _height=_FAR)
+            return Trial(subject, answer, "the predicate", _rank=(answer,), _objective=_FAR)
         holds = self.bound is None or (answer <= self.bound if self.rising else answer >= self.bound)
         return Trial(
             subject, holds, "the ratio", answer, self.bound, {}, *_placed(holds, answer, self.rising)
@@ -146,12 +148,12 @@ class OfFunction(Claim):
 
 
 def _placed(holds: bool, ratio: Fraction | None, rising: bool) -> tuple[tuple[bool, bool, Fraction], float]:
-    """Returns the rank and the height of a ratio that fails by falling, or else by `rising`."""
+    """Returns the rank and the objective of a ratio that fails by falling, or else by `rising`."""
     if ratio is None:
         return (holds, True, Fraction(0)), _FAR
     signed = -ratio if rising else ratio
     return (holds, False, signed), _as_float(signed)
 
 
-def _as_float(height: Fraction | int) -> float:
-    return float(max(-_FAR, min(height, _FAR)))
+def _as_float(objective: Fraction | int) -> float:
+    return float(max(-_FAR, min(objective, _FAR)))

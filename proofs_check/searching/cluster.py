@@ -10,7 +10,7 @@ from exact_probe import InputError
 from exact_probe.base.limits import seconds_left
 from exact_probe.base.rationals import printable, shown
 
-from .pools import Job, Pool, unpacked
+from .pools import Pending, Pool, unpacked
 from .rounds import Log, Round
 from .worker import packed, serve
 
@@ -38,7 +38,7 @@ class Cluster(Pool):
     def width(self) -> int:
         return self._width
 
-    def submit(self, round: Round) -> Job:
+    def submit(self, round: Round) -> Pending:
         request = packed(round, seconds_left())
         try:
             # Workers come and go. One round more than there are keeps them all busy.

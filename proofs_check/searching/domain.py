@@ -14,7 +14,7 @@ from exact_probe.model.constraints import KINDS
 from ..statements import Subject
 from ..statements.hypotheses import equal_weights, some_deadline
 from .claims import Claim, OfStatement
-from .parts import members, sides
+from .file_forms import members, sides
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

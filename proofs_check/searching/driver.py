@@ -19,12 +19,12 @@ from ..statements import Statement
 from .claims import Claim, OfFunction, OfStatement
 from .cluster import Cluster
 from .domain import domain_of
-from .merging import Tally
-from .outcome import SearchResult, Trial
 from .parsing import parse
 from .pools import Pool, Processes
-from .rounds import Plan
+from .results import SearchResult, Trial
+from .rounds import Schedule
 from .shrinking import Shrinker
+from .tally import Tally
 
 _SECONDS = 60
 _MOST_WORKERS = 1024
@@ -68,7 +68,7 @@ def search(
     read = read_claim(claim, at_least, at_most, auctions)
     domain = domain_of(read, inner, outer, max_elements, unweighted, deadlines)
     wanted = math.inf if tries is None else field("tries", lambda value: whole(value, 1), tries)
-    tally = Tally(Plan(read, domain, field("seed", whole, seed)), wanted)
+    tally = Tally(Schedule(read, domain, field("seed", whole, seed)), wanted)
     with ExitStack() as stack:
         with at("time_limit"):
             stack.enter_context(limit(_SECONDS if time_limit is None and tries is None else time_limit))
@@ -95,7 +95,7 @@ def read_claim(
 
 def run_search(tally: Tally, workers: int, scheduler: str | None) -> SearchResult:
     """Returns the result within the enclosing limit, while `tally` shows the progress."""
-    plan, left = tally.plan, seconds_left()
+    schedule, left = tally.schedule, seconds_left()
     with limit(left - min(_KEPT_BACK[0] * left, _KEPT_BACK[1]) if left < math.inf else None):
         pool = _pool(workers, scheduler)
         until = seconds_left()
@@ -106,10 +106,18 @@ def run_search(tally: Tally, workers: int, scheduler: str | None) -> SearchResul
             tally.salvage(pool)
     best, shrunk, confirmed = tally.best, False, False
     if best:
-        best, shrunk, confirmed = _finish(plan, best, tally.tried, ending)
+        best, shrunk, confirmed = _finish(schedule, best, tally.tried, ending)
     lost = tally.losses.total()
     return SearchResult(
-        str(plan.claim), plan.seed, ending.why, tally.tried, tally.skipped, best, shrunk, confirmed, lost
+        str(schedule.claim),
+        schedule.seed,
+        ending.why,
+        tally.tried,
+        tally.skipped,
+        best,
+        shrunk,
+        confirmed,
+        lost,
     )
 
 
@@ -131,9 +139,9 @@ class _Ending:
         return True
 
 
-def _finish(plan: Plan, best: Trial, tried: int, ending: _Ending) -> tuple[Trial, bool, bool]:
+def _finish(schedule: Schedule, best: Trial, tried: int, ending: _Ending) -> tuple[Trial, bool, bool]:
     """Returns the shrunk instance, whether the shrinking came to its end, and whether it is confirmed."""
-    shrinker, shrunk = Shrinker(plan.claim, plan.domain, best), False
+    shrinker, shrunk = Shrinker(schedule.claim, schedule.domain, best), False
     with _grace(ending), limit(0.6 * seconds_left()), ending:
         shrinker.simplify()
         shrinker.polish(0 if ending.why == "interrupted" else min(tried // 20, _MOST_POLISH))
@@ -143,7 +151,7 @@ def _finish(plan: Plan, best: Trial, tried: int, ending: _Ending) -> tuple[Trial
     # An interrupt that falls in the first attempt leaves the grace for a second.
     for _ in range(1 if ending.why == "interrupted" else 2):
         with _grace(ending), ending:
-            plan.claim.confirm(shrinker.best)
+            schedule.claim.confirm(shrinker.best)
             return shrinker.best, shrunk, True
         if ending.why != "interrupted":
             break

@@ -12,7 +12,7 @@ from exact_probe.base.validation import nonnegative, one_of, unknown
 
 from ..statements import STATEMENTS, Subject
 from .claims import Claim, Comparison, OfStatement
-from .quantities import PAIRS
+from .confirmation import PAIRS
 
 _LONGEST = 1000  # characters
 _FORM = 'a statement\'s id, such as "theorem-1.1", or a comparison such as "greedy >= 3/4 * optimal"'

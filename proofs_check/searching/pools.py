@@ -17,7 +17,7 @@ from .rounds import Log, Round, play
 from .worker import packed, serve
 
 
-class Job(Protocol):
+class Pending(Protocol):
     """A round under way. Its result is a log, the error that the claim raised, or None if it was lost."""
 
     def done(self) -> bool: ...
@@ -32,7 +32,7 @@ class Pool:
         """Returns how many rounds can be under way at a time."""
         return 1
 
-    def submit(self, round: Round) -> Job:
+    def submit(self, round: Round) -> Pending:
         """Returns the round's job."""
         job: Future[Log] = Future()
         job.set_result(play(round))
@@ -61,7 +61,7 @@ class Processes(Pool):
     def width(self) -> int:
         return self._count
 
-    def submit(self, round: Round) -> Job:
+    def submit(self, round: Round) -> Pending:
         request = packed(round, seconds_left())
         try:
             worker = self._idle.get_nowait()

@@ -9,10 +9,10 @@ from typing import TypeAlias
 
 from .claims import Claim
 from .domain import Domain
-from .outcome import Trial
-from .parts import Site, collections, constraints, holders, members, remove, renumber, sites
-from .steps import length, simpler
-from .walking import Trials, descend, neighbour
+from .file_forms import Site, collections, constraints, holders, members, remove, renumber, sites
+from .local_search import Trials, descend, neighbour
+from .results import Trial
+from .simplifications import length, simpler
 
 Cost: TypeAlias = tuple[int, int, int]
 
@@ -31,7 +31,7 @@ class Shrinker:
 
     def simplify(self) -> None:
         """Takes single steps until none is left."""
-        while self._sweep():
+        while self._one_pass():
             pass
 
     def polish(self, steps: int) -> None:
@@ -65,10 +65,10 @@ class Shrinker:
         self.best = trial
         return True
 
-    def _sweep(self) -> bool:
+    def _one_pass(self) -> bool:
         start, tried = self.best, 0
         while True:
-            # After a success the sweep goes on from about the same place, not from the top.
+            # After a success the pass goes on from about the same place, not from the top.
             for place, data in enumerate(simpler(self.best.instance.to_json())):
                 if place >= tried and self._offer(self.trials(json.loads(json.dumps(data)))):
                     tried = place

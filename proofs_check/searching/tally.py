@@ -9,9 +9,9 @@ from time import monotonic, sleep
 from exact_probe import NotApplicable
 from exact_probe.base.limits import check, seconds_left
 
-from .outcome import Trial
-from .pools import Job, Pool
-from .rounds import Log, Plan, Round, order
+from .pools import Pending, Pool
+from .results import Trial
+from .rounds import Log, Round, Schedule, order
 
 _POLL = 0.005  # seconds
 _LAST_WORDS = 0.5  # seconds for workers to hand in unfinished rounds
@@ -22,8 +22,8 @@ _EMPTY_ROUNDS = 12  # rounds in which nothing could be tried
 class Tally:
     """The state of a search, which is good to report at any moment."""
 
-    def __init__(self, plan: Plan, tries: float) -> None:
-        self.plan = plan
+    def __init__(self, schedule: Schedule, tries: float) -> None:
+        self.schedule = schedule
         self.tries = tries
         self.tried = 0
         self.skipped = 0
@@ -31,16 +31,16 @@ class Tally:
         self.losses: Counter[int] = Counter()  # by round
         self.on_change: Callable[[], None] = lambda: None
         self._merged = 0
-        self._jobs: dict[int, tuple[Round, Job]] = {}
+        self._pending: dict[int, tuple[Round, Pending]] = {}
         self._logs: dict[int, Log] = {}
 
     def run(self, pool: Pool) -> str:
         """Returns why the search stopped, unless a limit or an interrupt raises first."""
         while True:
             check()
-            while len(self._jobs) < pool.width() and self.plan.ready(self._merged):
-                number, round = self.plan.planned, self.plan.next(self.tries - self.tried)
-                self._jobs[number] = round, pool.submit(round)
+            while len(self._pending) < pool.width() and self.schedule.ready(self._merged):
+                number, round = self.schedule.scheduled, self.schedule.next(self.tries - self.tried)
+                self._pending[number] = round, pool.submit(round)
             if not self._collect(pool):
                 sleep(_POLL)
             while self._merged in self._logs:
@@ -56,9 +56,9 @@ class Tally:
         """After an early end, takes in what is finished out of turn or only in part."""
         pool.hurry()
         until = monotonic() + min(_LAST_WORDS, seconds_left() / 4)
-        while monotonic() < until and not all(job.done() for _, job in self._jobs.values()):
+        while monotonic() < until and not all(job.done() for _, job in self._pending.values()):
             sleep(_POLL)
-        for number, (_, job) in self._jobs.items():
+        for number, (_, job) in self._pending.items():
             if job.done() and isinstance(log := job.result(), Log):
                 self._logs[number] = log
         for number in sorted(self._logs):
@@ -66,12 +66,12 @@ class Tally:
 
     def _collect(self, pool: Pool) -> bool:
         """Returns whether any job has ended. A lost round is played again, and comes out the same."""
-        ended = [number for number, (_, job) in self._jobs.items() if job.done()]
+        ended = [number for number, (_, job) in self._pending.items() if job.done()]
         for number in ended:
-            round, job = self._jobs.pop(number)
+            round, job = self._pending.pop(number)
             if (log := job.result()) is None:
                 self.losses[number] += 1
-                self._jobs[number] = round, pool.submit(round)
+                self._pending[number] = round, pool.submit(round)
             elif isinstance(log, Exception):
                 raise log
             else:
@@ -83,7 +83,7 @@ class Tally:
     def _merge_next(self) -> None:
         log = self._logs.pop(self._merged)
         self._add(log)
-        self.plan.learn(self._merged, log)
+        self.schedule.learn(self._merged, log)
         self._merged += 1
         self.on_change()
         if self._merged == _EMPTY_ROUNDS and not self.tried:

@@ -9,9 +9,9 @@ from math import perm
 from operator import index
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, cast
 
-from .draws import Draw, exact
+from .order_statistics import Point
 from .runs import Odds, Run
-from .uniforms import Point
+from .uniform_draws import Draw, exact
 
 if TYPE_CHECKING:
     from _typeshed import SupportsLenAndGetItem

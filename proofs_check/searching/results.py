@@ -32,15 +32,15 @@ class Trial(Displayed):
     values: Mapping[str, Fraction] = field(default_factory=dict)
     # The lower, the nearer to failing: exactly for the report, and as a float to steer by.
     _rank: Rank = field(default=(), repr=False)
-    _height: float = field(default=0.0, repr=False)
-    _irrational: bool = field(default=False, repr=False)  # the bound is rounded down
+    _objective: float = field(default=0.0, repr=False)
+    bound_rounded_down: bool = field(default=False, repr=False)  # since it is irrational
 
     def json_body(self) -> Json:
         return {
             "holds": self.holds,
             "what": self.what,
             "ratio": None if self.ratio is None else text(self.ratio),
-            "bound_rounded_down" if self._irrational else "bound": (
+            "bound_rounded_down" if self.bound_rounded_down else "bound": (
                 None if self.bound is None else text(self.bound)
             ),
             "values": texts(self.values),

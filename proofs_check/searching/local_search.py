@@ -13,9 +13,9 @@ from exact_probe.base.validation import Json
 from ..statements import Subject
 from .claims import Claim
 from .domain import Domain
-from .edits import edit, reshape, scatter
-from .outcome import Trial
-from .parts import rename
+from .file_forms import rename
+from .moves import edit, reshape, scatter
+from .results import Trial
 
 _RESHAPINGS = 3  # between two instances of a survey
 
@@ -61,21 +61,21 @@ def neighbour(trials: Trials, trial: Trial, rng: Random) -> Trial | None:
 
 
 def survey(trials: Trials, start: Subject, rng: Random, steps: int) -> Iterator[Trial]:
-    """Yields ever livelier structures, each with new numbers. It finds what no slope leads to."""
-    here, life = start, liveliness(start)
+    """Yields structures that bind ever more, each with new numbers. It finds what no slope leads to."""
+    here, signs = start, signs_of_binding(start)
     for _ in range(steps):
         for _ in range(_RESHAPINGS):
             data = here.to_json()
             reshape(data, rng)
-            if (there := trials.domain.build(data)) and (own := liveliness(there)) >= life:
-                here, life = there, own
+            if (there := trials.domain.build(data)) and (own := signs_of_binding(there)) >= signs:
+                here, signs = there, own
         data = here.to_json()
         scatter(data, rng)
         if trial := trials(data):
             yield trial
 
 
-def liveliness(subject: Subject) -> int:
+def signs_of_binding(subject: Subject) -> int:
     """Returns a count that is high if there are few loops, and each side forbids what the other allows."""
     ids = subject.ids
     one, two = (
@@ -83,19 +83,18 @@ def liveliness(subject: Subject) -> int:
         if isinstance(subject, Instance)
         else (subject.feasible, subject.offers)
     )
-    life = sum(one.allows_ids([e]) and two.allows_ids([e]) for e in ids)
+    signs = sum(one.allows_ids([e]) and two.allows_ids([e]) for e in ids)
     for side, other in ((one, two), (two, one)):
         bases = [side.maximal_in_order(order) for order in (ids, ids[::-1])]
-        life += (len(bases[0]) < len(ids)) + any(len(basis) > 1 for basis in bases)
-        life += not all(map(other.allows_ids, bases))
-    return life
+        signs += (len(bases[0]) < len(ids)) + any(len(basis) > 1 for basis in bases)
+        signs += not all(map(other.allows_ids, bases))
+    return signs
 
 
-def descend(trials: Trials, start: Trial, rng: Random, steps: int, heat: float = 0) -> Iterator[Trial]:
-    """Yields each instance met. The walk takes any step down or level, and early on one up by `heat`."""
-    here = start
+def descend(trials: Trials, here: Trial, rng: Random, steps: int, temperature: float = 0) -> Iterator[Trial]:
+    """Yields each instance met. The walk steps down or level, and early on also up by `temperature`."""
     for step in range(steps):
         if there := neighbour(trials, here, rng):
             yield there
-            if there._height <= here._height + abs(here._height) * heat * rng.random() * (1 - step / steps):
-                here = there
+            slack = abs(here._objective) * temperature * rng.random() * (1 - step / steps)
+            here = there if there._objective <= here._objective + slack else here

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from exact_probe.base.validation import Json
 
-from .parts import collections, constraints, discard, holders, members, remove, sides, sites
+from .file_forms import collections, constraints, discard, holders, members, remove, sides, sites
 
 
 def length(value: Fraction) -> int:

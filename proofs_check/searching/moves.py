@@ -9,7 +9,7 @@ from random import Random
 
 from exact_probe.base.validation import Json
 
-from .parts import Site, collections, constraints, discard, holders, members, names, remove, sides, sites
+from .file_forms import Site, collections, constraints, discard, holders, members, names, remove, sides, sites
 
 _STEPS = [*map(Fraction, ["21/20", "11/10", "5/4", "3/2", "2", "2", "3", "5"])]
 _DENOMINATORS = (4, 6, 10, 10, 20, 100)

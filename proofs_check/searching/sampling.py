@@ -38,12 +38,12 @@ def draw(strategy: SearchStrategy[T], seed: int, count: int, visit: Callable[[T]
     @hypothesis.given(strategy)
     def steer(value: T) -> None:
         try:
-            height = limited.run(visit, value)
+            objective = limited.run(visit, value)
         except Exception as error:
             errors.append(error)
             raise _Stop from None
-        if height is not None:
-            hypothesis.target(-height)
+        if objective is not None:
+            hypothesis.target(-objective)
 
     with _without_constants(), suppress(_Stop), warnings.catch_warnings():
         # Dask's threads use the `random` module, and Hypothesis would blame the strategy.

@@ -11,8 +11,8 @@ from typing import NoReturn
 
 from ..base.rationals import rational
 from ..errors import InputError
+from .order_statistics import Point, merge, mirror, split
 from .runs import Run
-from .uniforms import Point, merge, mirror, split
 
 _ALLOWED = "it can be compared, shifted and scaled by numbers, and rounded by int, floor or ceil"
 
