@@ -4,7 +4,7 @@ BIN := .venv/bin
 COMPILE := @$(BIN)/python -m compileall -q exact_probe proofs_check
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: run test bench clean
+.PHONY: run test docs bench clean
 
 run: .venv/.run
 	$(COMPILE)
@@ -18,13 +18,16 @@ test: .venv/.test
 	$(BIN)/mypy --strict
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
+docs: .venv/.test
+	$(BIN)/pdoc --template-directory docs/reference --no-show-source --output-directory build/api exact_probe exact_probe.applications exact_probe.testing exact_probe.testing.strategies proofs_check
+
 bench: .venv/.bench
 	$(COMPILE)
 	@command -v esolver >/dev/null || ($(SUDO) apt-get update && $(SUDO) apt-get install -y qsopt-ex)
 	$(BIN)/python -m benchmarks $(PARTS) $(if $(DATA),--data "$(DATA)")
 
 clean:
-	rm -rf .venv .hypothesis .mypy_cache .pytest_cache .ruff_cache dist
+	rm -rf .venv .hypothesis .mypy_cache .pytest_cache .ruff_cache build dist
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -12,9 +12,9 @@ from types import ModuleType
 
 import lazy_loader
 
-from .base import display, rationals
+from .base import display, rationals, version
 
-__version__ = "0.2.0"
+__version__ = version.VERSION
 
 # Names load on first use: commands must start fast, and the audit must run without the solvers.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

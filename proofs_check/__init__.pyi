@@ -17,3 +17,6 @@ from .statements import STATEMENTS as STATEMENTS
 from .statements import Finding as Finding
 from .statements import Statement as Statement
 from .statements import TooLarge as TooLarge
+from .statements.appendix import CurvePoint as CurvePoint
+
+__version__: str

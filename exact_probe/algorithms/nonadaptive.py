@@ -24,6 +24,10 @@ def nonadaptive(instance: Instance) -> Nonadaptive:
 
     At a limit, LimitReached carries the best order so far as its `policy`, and a `lower` bound on its value.
 
+    Time: exponential. Branch and bound visits at most the prefixes of the n! orders, and carries each over
+    the states that it reaches. Source: Section 1 of Gupta and Nagarajan (IPCO 2013) defines non-adaptive
+    policies.
+
     >>> from exact_probe import load
     >>> best = nonadaptive(load("examples/hiring.json"))
     >>> best.value, best.policy.order
@@ -47,6 +51,9 @@ def nonadaptive(instance: Instance) -> Nonadaptive:
 
 def adaptivity_gap(instance: Instance) -> Fraction:
     """Returns the optimum over the value of the best permutation, or 1 if both are 0.
+
+    Time: that of `nonadaptive` and `optimal` together, so exponential. Source: Section 1 of Gupta and
+    Nagarajan (IPCO 2013).
 
     >>> from exact_probe import load
     >>> adaptivity_gap(load("examples/hiring.json"))

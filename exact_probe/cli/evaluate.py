@@ -6,11 +6,12 @@ import click
 
 from ..base.rationals import interval
 from ..base.validation import FORMAT
+from ..base.version import VERSION
 from ..engines.evaluation.policies import evaluate
 from ..errors import LimitReached, at
 from ..files.documents import load, load_policy
 from ..files.text import name_of
-from ..model.results import Unfinished
+from ..model.results import Unfinished, versioned_body
 from ..output.tables import evaluation_table
 from .frame import json_option, limit_options, print_json
 from .progress import Work
@@ -36,15 +37,12 @@ def command(file: str, policy: str, as_json: bool, time_limit: float, memory_lim
         with work.limited(), at(name_of(policy)):
             evaluation = evaluate(instance, loaded)
     except LimitReached as reached:
+        bounds = Unfinished("limit", str(reached), reached.lower, reached.upper)
         if as_json:
-            print_json(
-                {
-                    "format": FORMAT,
-                    **Unfinished("limit", str(reached), reached.lower, reached.upper).json_body(),
-                }
-            )
+            print_json({"format": FORMAT, **versioned_body(bounds)})
         else:
-            click.echo(f"value: {interval(reached.lower, reached.upper)} ({reached}; the bounds are proven)")
+            proven = f"{reached}; the bounds are proven; exact-probe {VERSION}"
+            click.echo(f"value: {interval(bounds.lower, bounds.upper)} ({proven})")
         return work.exit_code(limited=True)
     if as_json:
         print_json(evaluation.to_json())

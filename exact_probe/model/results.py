@@ -11,10 +11,25 @@ from typing import Any, NamedTuple
 from ..base.display import Displayed
 from ..base.rationals import text, texts
 from ..base.validation import FORMAT, Json
+from ..base.version import VERSION
 from .policies import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
 
 # `solve --json` leaves out an optimal tree with more nodes than this; `--policy` writes any.
 MAX_PRINTED_NODES = 2000
+
+
+def may_change(result: object) -> bool:
+    """Returns whether a later release may rightly give other numbers, so that they carry their version.
+
+    That is so of bounds at a limit, of the approximate LP, and of an algorithm that rounds a point of the
+    LP: such a result has no value that the instance alone defines, and says so by `depends_on_version`.
+    """
+    return getattr(result, "depends_on_version", False)
+
+
+def versioned_body(result: Any) -> Json:
+    """Returns a result's JSON, with the version if its numbers may change."""
+    return {**result.json_body(), **({"version": VERSION} if may_change(result) else {})}
 
 
 @dataclass(frozen=True, repr=False)
@@ -142,6 +157,7 @@ class Relaxation(Displayed):
     y: Mapping[str, Fraction]
     dual: Dual | None = field(repr=False)
     covers: tuple[Cover, ...] = field(repr=False)
+    depends_on_version = property(lambda self: self.relaxation == "approximate")
 
     def json_body(self) -> Json:
         return {
@@ -165,6 +181,7 @@ class RoundingPlan(Displayed):
     c_in: Fraction
     c_out: Fraction
     guarantee: Fraction
+    depends_on_version = True
 
     def json_body(self) -> Json:
         figures = {"b": self.b, "c_in": self.c_in, "c_out": self.c_out, "guarantee": self.guarantee}
@@ -208,6 +225,7 @@ class Unfinished(Displayed):
     upper: Fraction | None = None
     policy: Policy | None = field(default=None, repr=False)
     plan: GreedyPlan | RoundingPlan | None = field(default=None, repr=False)
+    depends_on_version = property(lambda self: self.status != "not_applicable")
 
     def json_body(self) -> Json:
         data: Json = {"status": self.status, "reason": self.reason}
@@ -251,7 +269,7 @@ class Report(Displayed, Mapping[str, Any]):
 
     def to_json(self) -> Json:
         """Returns the output of `solve --json`."""
-        return {"format": FORMAT, **{name: result.json_body() for name, result in self.items()}}
+        return {"format": FORMAT, **{name: versioned_body(result) for name, result in self.items()}}
 
     def restricted_to(self, names: Collection[str]) -> Report:
         """Returns the report of some quantities. Not public."""

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..base.rationals import decimal, interval, percent, short, with_decimal
-from ..model.results import Evaluation, Report, Rounding, Standing, Unfinished
+from ..base.version import VERSION
+from ..model.results import Evaluation, Report, Rounding, Standing, Unfinished, may_change
 
 
 class TextTable(NamedTuple):
@@ -42,6 +43,10 @@ def report_table(report: Report, best: str = "optimal", noun: str = "optimum") -
             del row[3]
     if best == "optimal" and isinstance(plan := report.get("rounding"), Rounding):
         table.notes.append(f"rounding samples b = {short(plan.b)} of the LP's point.")
+    if changing := [name for name, result in report.items() if may_change(result)]:
+        table.notes.append(
+            f"{', '.join(changing)} may change between releases; this is exact-probe {VERSION}."
+        )
     if any("…" in cell for row in table.rows for cell in row):
         table.notes.append("… marks digits left out; --json prints every fraction whole.")
     return table

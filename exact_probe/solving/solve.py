@@ -32,6 +32,8 @@ def solve(
     The names are "optimal", "nonadaptive", "lp", "greedy" and "rounding", and each result is that of
     the function of the same name. They share `time_limit` seconds, and none starves the others.
 
+    Time: that of the quantities asked for, up to `time_limit`. Source: each quantity names its own.
+
     >>> from exact_probe import load
     >>> report = solve(load("examples/hiring.json"))
     >>> report["optimal"].value, report["greedy"].value, report.limited

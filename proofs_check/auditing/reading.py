@@ -30,7 +30,7 @@ from exact_probe.model.results import Cover, Dual, DualRow
 
 from ..definitions.twins import twins
 
-_COMMON = ("value", "status", "reason", "lower", "upper")
+_COMMON = ("value", "status", "reason", "version", "lower", "upper")
 # The keys that the audit reads of each quantity, in the order of its findings.
 KEYS: dict[str, tuple[str, ...]] = {
     "optimal": (*_COMMON, "policy"),
@@ -86,6 +86,7 @@ def _claims(name: str, value: object) -> Claims:
         "status": lambda status: one_of("status", status, ("limit", "not_applicable")),
         "relaxation": lambda kind: one_of("relaxation", kind, ("natural", "rank", "approximate")),
         "reason": _text,
+        "version": _text,
         "policy": _policy,
         "dual": _dual,
     }
@@ -99,8 +100,8 @@ def _claims(name: str, value: object) -> Claims:
             read[key] = each(key, _cover, given[key])
         else:
             read[key] = field(key, readers.get(key, _number), given[key])
-    read.pop("reason", None)  # words, which claim nothing
-    return Claims(**read)
+    # These two are words, which claim nothing.
+    return Claims(**{key: entry for key, entry in read.items() if key not in ("reason", "version")})
 
 
 def _text(value: object) -> str:

@@ -9,14 +9,19 @@ forms, and a textbook `simplex`. Everything takes exponential time, and suits up
 Fraction(84, 25)
 """
 
-from .auctions import optimal_mechanism, posted, posted_lp
-from .policies import evaluate, greedy, nonadaptive, paths
+from .auctions import Mechanism, optimal_mechanism, posted, posted_lp
+from .policies import Chances, Path, evaluate, greedy, nonadaptive, paths
 from .probing import may_probe, optimal
 from .relaxations import is_feasible, lp, rank_rows
+from .rows import Row
 from .schemes import accepted, c_in, c_out, safe_chance
 from .systems import exact_k, is_matroid, listed_k, rank, span
 
 __all__ = [
+    "Chances",
+    "Mechanism",
+    "Path",
+    "Row",
     "accepted",
     "c_in",
     "c_out",

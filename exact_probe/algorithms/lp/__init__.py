@@ -18,6 +18,10 @@ def lp(instance: Instance, relaxation: str = "natural") -> Relaxation:
     each whole side (Section 2); both bound the optimum from above. "approximate" is a feasible point
     worth at least 1/max(k_in, k_out) of "rank", and bounds nothing.
 
+    Time: that of the exact simplex method, which is fast in practice but has no polynomial bound. Matroids
+    add their rows as needed. The rank inequalities of anything else take time exponential in the support of
+    y. Source: Sections 2 and 3 of Gupta and Nagarajan (IPCO 2013).
+
     >>> from exact_probe import load
     >>> lp(load("examples/hiring.json"))
     Relaxation(value=1612/395, relaxation='natural', y={'ana': 39/79, 'bo': 1, 'cy': 40/79})

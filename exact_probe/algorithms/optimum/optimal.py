@@ -20,6 +20,10 @@ def optimal(instance: Instance) -> Optimal:
 
     At a limit, LimitReached carries simple bounds; `solve` finds far better ones.
 
+    Time: exponential. With n elements there are at most 3ⁿ states, each with n probes to try; merging and
+    pruning leave far fewer. Source: the model is Section 1 of Gupta and Nagarajan (IPCO 2013);
+    docs/internals.md has the Bellman equation and proves each reduction.
+
     >>> from exact_probe import load
     >>> best = optimal(load("examples/hiring.json"))
     >>> best.value, best.policy.next_probe(), best.policy.next_probe({"bo": False})

@@ -30,6 +30,9 @@ def rounding(
 ) -> Rounding:
     """Returns the exact value of `rounding_plan`'s policy over all of its randomness, with that plan.
 
+    Time: that of `rounding_plan`, and then of `evaluate` on its policy, which is exponential at worst.
+    Source: Algorithm 3.1 and Theorem 3.4 of Gupta and Nagarajan (IPCO 2013).
+
     >>> from exact_probe import Element, Instance, Uniform
     >>> result = rounding(Instance([Element("a", "1/2"), Element("b", "1/2")], inner=[Uniform(1)]))
     >>> result.value, result.b, result.c_in, result.guarantee
@@ -50,6 +53,9 @@ def rounding_plan(
     `y` is the natural LP's point unless given, and `b` the one behind the paper's ratio. The "standard"
     scheme takes polynomial time for every kind with rows; "mixture" is the best mixture of orders on
     each side, for small instances. Raises NotApplicable if there are deadlines.
+
+    Time: that of `lp` unless `y` is given, and that of the two schemes. Source: Algorithm 3.1 and Theorem 3.4
+    of Gupta and Nagarajan (IPCO 2013).
     """
     require_type("instance", instance, Instance)
     mixed = one_of("scheme", scheme, SCHEMES) == "mixture"

@@ -59,6 +59,10 @@ def myerson(auction: Auction) -> Mechanism:
 
     Raises NotApplicable if the offers are constrained.
 
+    Time: exponential in the number of buyers at worst, since it averages the heaviest feasible set over all
+    of their values. Source: Myerson's optimal auction, the benchmark of Section 4 of Gupta and Nagarajan
+    (IPCO 2013).
+
     >>> from exact_probe import Uniform
     >>> myerson(Auction([Buyer(name, {1: "1/2", 3: "1/2"}) for name in "ab"], [Uniform(1)])).value
     Fraction(9, 4)
@@ -78,6 +82,10 @@ def myerson_outcome(auction: Auction, bids: Mapping[Any, Number]) -> Outcome:
     It serves the feasible set of the most positive ironed virtual value, and ties go to the earlier buyer.
     A winner pays the least bid that would still win, so bidding one's value is best whatever it is. A bid
     outside the support counts as the next value below it, and one below the whole support loses.
+
+    Time: a few searches for the heaviest feasible set for each winner. One search is exponential in the
+    buyers at worst. Source: Myerson's optimal auction, the benchmark of Section 4 of Gupta and Nagarajan
+    (IPCO 2013).
 
     >>> from exact_probe import Uniform
     >>> sale = Auction([Buyer(name, {2: "3/4", 3: "1/4"}) for name in "ab"], [Uniform(1)])
@@ -102,6 +110,9 @@ def mechanism_lp(auction: Auction) -> MechanismRelaxation:
     """Returns LP_M, which bounds the revenue of every truthful mechanism, with an optimal z.
 
     Raises NotApplicable if the offers are constrained.
+
+    Time: that of `exact_probe.lp`, with at most one variable for each buyer and value. Source: Section 4 of
+    Gupta and Nagarajan (IPCO 2013).
 
     >>> from exact_probe import Uniform
     >>> mechanism_lp(Auction([Buyer(name, {1: "1/2", 3: "1/2"}) for name in "ab"], [Uniform(1)])).value

@@ -34,6 +34,9 @@ def posted_prices(auction: Auction) -> Optimal:
 
     The tree is a policy for `probing_instance(auction)`, in which an offer is active if it is accepted.
 
+    Time: exponential in the number of buyers. Buyers who are alike count as one group. Source: Section 4 of
+    Gupta and Nagarajan (IPCO 2013).
+
     >>> from exact_probe import Uniform
     >>> best = posted_prices(Auction([Buyer("a", {10: 0.5, 30: 0.5}), Buyer("b", {20: 1})], [Uniform(1)]))
     >>> best.value, best.policy.next_probe(), best.policy.next_probe({"a@30": False})

@@ -34,6 +34,9 @@ def solve_auction(
     "mechanism" is the result of `myerson` and "posted" that of `posted_prices`. "lp" and "rounding" are
     those of `exact_probe.lp` and `exact_probe.rounding` on `probing_instance(auction)`.
 
+    Time: that of the quantities asked for, up to `time_limit`. Source: Section 4 of Gupta and Nagarajan (IPCO
+    2013).
+
     >>> from exact_probe.applications import load_auction
     >>> report = solve_auction(load_auction("examples/auction.json"))
     >>> report["rounding"].value < report["posted"].value < report["mechanism"].value < report["lp"].value

@@ -27,6 +27,9 @@ def evaluate(instance: Instance, policy: Policy) -> Evaluation:
 
     At a limit, LimitReached carries the weight counted so far as its `lower` bound.
 
+    Time: one step for each distinct state that the policy reaches. Their number is exponential in the
+    elements at worst. Source: the model is Section 1 of Gupta and Nagarajan (IPCO 2013).
+
     >>> from exact_probe import Element, Instance, OrderPolicy, Uniform
     >>> one_seat = Instance([Element("a", "1/2", 2), Element("b", "1/3", 3)], inner=[Uniform(1)])
     >>> evaluate(one_seat, OrderPolicy(["a", "b"]))

@@ -26,6 +26,7 @@ _QUANTITY = {
     "reason": {"description": "The status in words.", **_TEXT},
     "lower": ref("fraction", "A proven lower bound, at a limit."),
     "upper": ref("fraction", "A proven upper bound, at a limit."),
+    "version": {"description": "The release, beside numbers that another one may change.", **_TEXT},
     "policy": ref("policy", "A policy that earns the value."),
     "guarantee": or_null(ref("fraction", "The proven share of the optimum (greedy) or the LP (rounding).")),
     "b": ref("fraction", "Rounding's sampling rate."),
@@ -51,7 +52,7 @@ def result_schema(meanings: Mapping[str, str]) -> Json:
     return _open(
         {},
         {**HEADER, **{name: ref("quantity", words) for name, words in meanings.items()}}
-        | {key: _QUANTITY[key] for key in ("value", "status", "reason", "lower", "upper")}
+        | {key: _QUANTITY[key] for key in ("value", "status", "reason", "lower", "upper", "version")}
         | {
             key: mapping(ref("fraction"), f"Each element's chance to be {key}.")
             for key in ("probed", "chosen")
