@@ -62,7 +62,7 @@ def forgeries(path, value):
     return [F(value) + F(1, 1000), *([] if path == ("greedy", "guarantee") else [F(value) - F(1, 1000)])]
 
 
-FIELDS = [path for path in leaves(RESULT) if path != ("format",)]
+FIELDS = [path for path in leaves(RESULT) if path[-1] not in ("format", "version")]
 
 
 def test_the_true_result_has_every_part():
@@ -84,7 +84,7 @@ def test_every_field_forged_in_turn(path):
         (name, key)
         for name in SHOWN_BY_ALL[1:]
         for key in RESULT[name]
-        if key not in ("value", "relaxation", "covers")
+        if key not in ("value", "relaxation", "covers", "version")
     ],
     ids=".".join,
 )
