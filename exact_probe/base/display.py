@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any, cast
 
 from .rationals import short
+from .validation import Json, encoded
 
 MOST_SHOWN = 8  # members of a collection that a repr shows
 
@@ -18,11 +19,16 @@ load_notebook: Callable[[], Any] = NotImplemented
 
 
 class Displayed:
-    """Gives a dataclass a table or a picture in Jupyter, and a repr that is short at any number of digits."""
+    """Gives a dataclass its JSON, its look in Jupyter, and a repr that is short at any number of digits."""
 
     def __repr__(self) -> str:
         parts = (f"{name}={_brief(value)}" for name, value in shown_fields(self).items())
         return f"{type(self).__name__}({', '.join(parts)})"
+
+    def json_body(self: Any) -> Json:
+        """Returns the fields as they stand inside a JSON file, `value` first. Not public."""
+        names = sorted((field.name for field in fields(self)), key=lambda name: name != "value")
+        return {name: encoded(getattr(self, name)) for name in names}
 
     def _repr_html_(self) -> str | None:
         return cast("str | None", load_notebook().page(self))

@@ -239,6 +239,23 @@ def count_json(value: int) -> int | str:
     return value if value.bit_length() < 4000 else text(value)
 
 
+def encoded(value: Any) -> Any:
+    """Returns a value's JSON form: a fraction is text, a named tuple an object, and any other tuple a list.
+
+    >>> encoded({Fraction(1, 2): (Fraction(3), 3, "a", None)})
+    {'1/2': ['3', 3, 'a', None]}
+    """
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, int | Fraction):
+        return count_json(value) if isinstance(value, int) else text(value)
+    if isinstance(value, tuple | list):
+        return encoded(value._asdict()) if hasattr(value, "_asdict") else [encoded(one) for one in value]
+    if isinstance(value, Mapping):
+        return {encoded(key): encoded(entry) for key, entry in value.items()}
+    return value.json_body()
+
+
 def require_type(name: str, value: object, expected: type) -> None:
     """Raises InputError if the argument `name` of a public function is of the wrong class."""
     if not isinstance(value, expected):

@@ -8,11 +8,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from ..base.limits import check, checked
+from ..base.limits import checked
 from ..base.rationals import Number, shown, text, to_fmpq, to_fraction
 from ..base.sums import total_above
 from ..base.validation import (
-    FORMAT,
     MAX_ELEMENTS,
     Json,
     Label,
@@ -21,15 +20,14 @@ from ..base.validation import (
     document,
     field,
     items,
-    keys,
     label,
     nonnegative,
-    require_distinct,
     whole,
 )
 from ..errors import InputError
 from .constraints import Constraint, Laminar
-from .system import System, build_system
+from .problem import Problem, read_members
+from .system import System
 
 
 @dataclass(frozen=True, init=False, repr=False, slots=True)
@@ -67,7 +65,7 @@ class Element:
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Instance:
+class Instance(Problem):
     """Elements, the `inner` constraints on what is kept, and the `outer` ones on what is probed.
 
     Elements and constraints may also be given in their file form.
@@ -78,6 +76,7 @@ class Instance:
     (('ana', 'bo'), Fraction(3, 5), 1)
     """
 
+    _lists = "elements", "inner", "outer"
     elements: tuple[Element, ...]
     inner: System
     outer: System
@@ -90,12 +89,10 @@ class Instance:
         outer: Iterable[Constraint | Mapping[str, Any]] = (),
         name: str | None = None,
     ) -> None:
-        put = object.__setattr__
-        put(self, "elements", _elements(elements))
-        require_distinct("elements", self.ids)
-        put(self, "inner", build_system("inner", self.ids, inner))
-        put(self, "outer", build_system("outer", self.ids, outer))
-        put(self, "name", None if name is None or name == "" else field("name", label, name))
+        listed = field("elements", items, elements)
+        if len(listed) > MAX_ELEMENTS:
+            raise InputError(f"there are {len(listed):,}; the limit is {MAX_ELEMENTS:,}", "elements")
+        super().__init__(read_members(Element, listed, ("id", "p"), ("w", "deadline")), inner, outer, name)
 
     @classmethod
     def of_validated(
@@ -113,25 +110,6 @@ class Instance:
         if isinstance(data, Mapping) and "buyers" in data and "elements" not in data:
             raise InputError('this is an auction (it has "buyers"); use "exact-probe auction"')
         return cls(**document(data, ["elements"], ["inner", "outer", "name"]))
-
-    def to_json(self) -> Json:
-        """Returns the instance's file, ready for `json.dump`."""
-        return {
-            "format": FORMAT,
-            **({} if self.name is None else {"name": self.name}),
-            "elements": [element.to_json() for element in self.elements],
-            "inner": [constraint.to_json() for constraint in self.inner],
-            "outer": [constraint.to_json() for constraint in self.outer],
-        }
-
-    def __repr__(self) -> str:
-        name = "" if self.name is None else f", name={self.name!r}"
-        return f"Instance({list(self.elements)}, inner={list(self.inner)}, outer={list(self.outer)}{name})"
-
-    @cached_property
-    def ids(self) -> tuple[str, ...]:
-        """The ids of the elements, in their order."""
-        return tuple(element.id for element in self.elements)
 
     @cached_property
     def has_deadlines(self) -> bool:
@@ -166,20 +144,3 @@ class Instance:
 
 def _deadline(value: object) -> int:
     return whole(value, 1)
-
-
-def _elements(values: object) -> tuple[Element, ...]:
-    listed = field("elements", items, values)
-    if len(listed) > MAX_ELEMENTS:
-        raise InputError(f"there are {len(listed):,}; the limit is {MAX_ELEMENTS:,}", "elements")
-    for index, value in enumerate(listed):
-        check()
-        try:
-            if not isinstance(value, Element):
-                listed[index] = Element(**keys(value, ("id", "p"), ("w", "deadline")))
-        except InputError as error:
-            unnamed = not error.place and isinstance(value, Mapping) and "id" in value
-            named = [f"element {shown(value['id'])}"] if unnamed else []
-            error.place = (f"elements[{index}]", *named, *error.place)
-            raise
-    return tuple(listed)

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..base.display import Displayed
-from ..base.rationals import text, texts
+from ..base.rationals import text
 from ..base.validation import FORMAT, Json
 from ..base.version import VERSION
 from .policies import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
@@ -37,9 +37,6 @@ class Value(Displayed):
     """The `value` of a quantity that has nothing more to show."""
 
     value: Fraction
-
-    def json_body(self) -> Json:
-        return {"value": text(self.value)}
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,9 +66,6 @@ class Nonadaptive(Displayed):
     value: Fraction
     policy: OrderPolicy
 
-    def json_body(self) -> Json:
-        return {"value": text(self.value), "policy": self.policy.json_body()}
-
 
 @dataclass(frozen=True, repr=False)
 class GreedyPlan(Displayed):
@@ -80,19 +74,12 @@ class GreedyPlan(Displayed):
     policy: OrderPolicy | DeadlineOrderPolicy
     guarantee: Fraction | None
 
-    def json_body(self) -> Json:
-        guarantee = None if self.guarantee is None else text(self.guarantee)
-        return {"policy": self.policy.json_body(), "guarantee": guarantee}
-
 
 @dataclass(frozen=True, repr=False)
 class Greedy(GreedyPlan):
     """Greedy's plan with its exact `value`."""
 
     value: Fraction
-
-    def json_body(self) -> Json:
-        return {"value": text(self.value), **super().json_body()}
 
 
 @dataclass(frozen=True, repr=False)
@@ -109,10 +96,6 @@ class DualRow(Displayed):
     bound: Fraction
     price: Fraction
 
-    def json_body(self) -> Json:
-        numbers = {"coefficients": texts(self.coefficients), "bound": text(self.bound)}
-        return {"side": self.side, "constraint": self.constraint, **numbers, "price": text(self.price)}
-
 
 @dataclass(frozen=True, repr=False)
 class Dual(Displayed):
@@ -120,9 +103,6 @@ class Dual(Displayed):
 
     rows: tuple[DualRow, ...]
     elements: Mapping[str, Fraction]
-
-    def json_body(self) -> Json:
-        return {"rows": [row.json_body() for row in self.rows], "elements": texts(self.elements)}
 
 
 @dataclass(frozen=True, repr=False)
@@ -140,8 +120,7 @@ class Cover(Displayed):
 
     def json_body(self) -> Json:
         sets = [{"chance": text(share), "elements": list(ids)} for share, ids in self.sets]
-        parallel = {e: list(ids) for e, ids in self.parallel.items()}
-        return {"side": self.side, "constraint": self.constraint, "sets": sets, "parallel": parallel}
+        return super().json_body() | {"sets": sets}
 
 
 @dataclass(frozen=True, repr=False)
@@ -159,15 +138,6 @@ class Relaxation(Displayed):
     covers: tuple[Cover, ...] = field(repr=False)
     depends_on_version = property(lambda self: self.relaxation == "approximate")
 
-    def json_body(self) -> Json:
-        return {
-            "value": text(self.value),
-            "relaxation": self.relaxation,
-            "y": texts(self.y),
-            "dual": None if self.dual is None else self.dual.json_body(),
-            "covers": [cover.json_body() for cover in self.covers],
-        }
-
 
 @dataclass(frozen=True, repr=False)
 class RoundingPlan(Displayed):
@@ -183,19 +153,12 @@ class RoundingPlan(Displayed):
     guarantee: Fraction
     depends_on_version = True
 
-    def json_body(self) -> Json:
-        figures = {"b": self.b, "c_in": self.c_in, "c_out": self.c_out, "guarantee": self.guarantee}
-        return {"policy": self.policy.json_body(), **texts(figures)}
-
 
 @dataclass(frozen=True, repr=False)
 class Rounding(RoundingPlan):
     """Algorithm 3.1's plan with its exact `value`."""
 
     value: Fraction
-
-    def json_body(self) -> Json:
-        return {"value": text(self.value), **super().json_body()}
 
 
 @dataclass(frozen=True, repr=False)
@@ -208,8 +171,7 @@ class Evaluation(Displayed):
 
     def to_json(self) -> Json:
         """Returns the output of `evaluate --json`."""
-        chances = {"probed": texts(self.probed), "chosen": texts(self.chosen)}
-        return {"format": FORMAT, "value": text(self.value), **chances}
+        return {"format": FORMAT, **self.json_body()}
 
 
 @dataclass(frozen=True, repr=False)

@@ -11,24 +11,21 @@ from typing import Any
 from ...base.limits import check
 from ...base.rationals import Number, shown, text, to_fmpq, to_fraction, total, with_decimal
 from ...base.validation import (
-    FORMAT,
     MAX_ELEMENTS,
     Json,
     Label,
     chance,
     document,
     field,
-    items,
-    keys,
     label,
     nonnegative,
-    require_distinct,
 )
 from ...errors import InputError, at
 from ...files.documents import read_document
 from ...files.text import Path
 from ...model.constraints import Constraint
-from ...model.system import System, build_system
+from ...model.problem import Problem, read_members
+from ...model.system import System
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -71,7 +68,7 @@ class Buyer:
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Auction:
+class Auction(Problem):
     """Buyers, the `feasible` constraints on who is served, and those on who gets `offers`.
 
     Constraints name buyers by their ids. Buyers and constraints may also be given in their file form.
@@ -82,6 +79,7 @@ class Auction:
     (('a', 'b'), 1)
     """
 
+    _lists = "buyers", "feasible", "offers"
     buyers: tuple[Buyer, ...]
     feasible: System
     offers: System
@@ -94,12 +92,10 @@ class Auction:
         offers: Iterable[Constraint | Mapping[str, Any]] = (),
         name: str | None = None,
     ) -> None:
-        put = object.__setattr__
-        put(self, "buyers", _buyers(buyers))
-        require_distinct("buyers", self.ids)
-        put(self, "feasible", build_system("feasible", self.ids, feasible, noun="buyer"))
-        put(self, "offers", build_system("offers", self.ids, offers, noun="buyer"))
-        put(self, "name", None if name is None or name == "" else field("name", label, name))
+        listed = read_members(Buyer, buyers, ("id", "values"))
+        if (count := sum(len(buyer.values) for buyer in listed)) > MAX_ELEMENTS:
+            raise InputError(f"they have {count:,} values in all; the limit is {MAX_ELEMENTS:,}", "buyers")
+        super().__init__(listed, feasible, offers, name)
 
     @classmethod
     def from_json(cls, data: object) -> Auction:
@@ -107,27 +103,6 @@ class Auction:
         if isinstance(data, Mapping) and "elements" in data and "buyers" not in data:
             raise InputError('this is a probing instance (it has "elements"); use "exact-probe solve"')
         return cls(**document(data, ["buyers"], ["feasible", "offers", "name"]))
-
-    def to_json(self) -> Json:
-        """Returns the auction's file, ready for `json.dump`."""
-        return {
-            "format": FORMAT,
-            **({} if self.name is None else {"name": self.name}),
-            "buyers": [buyer.to_json() for buyer in self.buyers],
-            "feasible": [constraint.to_json() for constraint in self.feasible],
-            "offers": [constraint.to_json() for constraint in self.offers],
-        }
-
-    def __repr__(self) -> str:
-        name = "" if self.name is None else f", name={self.name!r}"
-        return (
-            f"Auction({list(self.buyers)}, feasible={list(self.feasible)}, offers={list(self.offers)}{name})"
-        )
-
-    @cached_property
-    def ids(self) -> tuple[str, ...]:
-        """The ids of the buyers, in their order."""
-        return tuple(buyer.id for buyer in self.buyers)
 
 
 def load_auction(path: Path) -> Auction:
@@ -157,20 +132,3 @@ def _distribution(values: object) -> dict[Fraction, Fraction]:
         hint = '; write them exactly, such as "1/3"' if 20 * abs(mass - 1) <= 1 else ""
         raise InputError(f"the chances add up to {with_decimal(mass)}, not 1{hint}", "values")
     return {value: chances[value] for value in sorted(chances) if chances[value]}
-
-
-def _buyers(values: object) -> tuple[Buyer, ...]:
-    listed = field("buyers", items, values)
-    for index, value in enumerate(listed):
-        check()
-        try:
-            if not isinstance(value, Buyer):
-                listed[index] = Buyer(**keys(value, ("id", "values")))
-        except InputError as error:
-            unnamed = not error.place and isinstance(value, Mapping) and "id" in value
-            named = [f"buyer {shown(value['id'])}"] if unnamed else []
-            error.place = (f"buyers[{index}]", *named, *error.place)
-            raise
-    if (count := sum(len(buyer.values) for buyer in listed)) > MAX_ELEMENTS:
-        raise InputError(f"they have {count:,} values in all; the limit is {MAX_ELEMENTS:,}", "buyers")
-    return tuple(listed)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
-from ...base.limits import check
+from ...base.limits import check, checked
+from ...engines.states.space import Space
 from ...model.system import System
-from .residuals import Residuals, Residue, clamped
 
 _END = 0
 
@@ -18,7 +19,7 @@ class Choice(NamedTuple):
 
     buyer: str
     skip: int
-    take: int | None
+    take: int | None = None
 
 
 class DecisionDiagram:
@@ -28,21 +29,31 @@ class DecisionDiagram:
     """
 
     def __init__(self, system: System, ids: Sequence[str]) -> None:
-        residuals = Residuals(system, ids)
-        self.order = _narrow_order(residuals)
-        self.nodes = [Choice("", _END, None)]
-        layers, last = _explored(residuals, self.order)
-        below = dict.fromkeys(last, _END)
+        space = Space(ids, inner=system)
+        order = _narrow_order(space)
+        self.order = [ids[e] for e in order]
+        # For each buyer in turn: where each state leads without them, and with them if they are live.
+        layers = []
+        reached = [space.start]
+        for e in order:
+            layer = {
+                state: [space.reduce(state & ~(1 << e))]
+                + ([space.reduce(space.after(state, e)[0])] if state >> e & 1 else [])
+                for state in checked(reached)
+            }
+            layers.append(layer)
+            reached = list(dict.fromkeys(chain(*layer.values())))
+        self.nodes = [Choice("", _END)]
+        below = dict.fromkeys(reached, _END)
         for buyer, layer in zip(reversed(self.order), reversed(layers), strict=True):
             numbers: dict[Choice, int] = {}
-            here = {}
-            for residue, (skip, take) in layer.items():
-                check()
-                choice = Choice(buyer, below[skip], None if take is None else below[take])
-                here[residue] = numbers.setdefault(choice, len(self.nodes) + len(numbers))
+            choices = {state: Choice(buyer, *map(below.__getitem__, to)) for state, to in layer.items()}
+            below = {
+                state: numbers.setdefault(choice, len(self.nodes) + len(numbers))
+                for state, choice in checked(choices.items())
+            }
             self.nodes += numbers
-            below = here
-        self.root = below[residuals.start]
+        self.root = below[space.start]
 
     def heaviest(self, weights: Mapping[str, int]) -> list[str]:
         """Returns an independent set of the largest weight."""
@@ -60,38 +71,18 @@ class DecisionDiagram:
         return taken
 
 
-def _explored(
-    residuals: Residuals, order: Sequence[str]
-) -> tuple[list[dict[Residue, tuple[Residue, Residue | None]]], set[Residue]]:
-    """Returns, for each buyer, where each residue leads without and with them; and the final residues."""
-    layers = []
-    reached = {residuals.start}
-    loads = residuals.loads((buyer, 1) for buyer in order)
-    for buyer in order:
-        for row, size in residuals.columns[buyer]:
-            loads[row] -= size
-        layer = {}
-        for residue in sorted(reached, key=lambda residue: (residue[0], -len(residue[1])), reverse=True):
-            check()
-            taken = residuals.take(residue, buyer)
-            layer[residue] = clamped(residue, loads), taken and clamped(taken, loads)
-        layers.append(layer)
-        reached = {residue for both in layer.values() for residue in both if residue}
-    return layers, reached
-
-
-def _narrow_order(residuals: Residuals) -> list[str]:
+def _narrow_order(space: Space) -> list[int]:
     """Returns an order that keeps few rows half decided at a time, and otherwise takes large sizes first."""
-    columns = residuals.columns
-    members = Counter(row for column in columns.values() for row, _ in column)
+    columns = [space.column(e) for e in range(len(space.ids))]
+    members = Counter(row for column in columns for row, _ in column)
     undecided = members.copy()
 
-    def cost(buyer: str) -> tuple[int, int, int]:
+    def cost(buyer: int) -> tuple[int, int, int]:
         opened = sum(undecided[row] == members[row] for row, _ in columns[buyer])
         closed = sum(undecided[row] == 1 for row, _ in columns[buyer])
         return opened - closed, opened - len(columns[buyer]), -sum(size for _, size in columns[buyer])
 
-    left, order = list(columns), []
+    left, order = list(range(len(columns))), []
     while left:
         check()
         order.append(min(left, key=cost))

@@ -12,8 +12,8 @@ from flint import fmpq
 
 from ...algorithms.lp import lp
 from ...base.display import Displayed
-from ...base.rationals import ZERO, Number, shown, text, to_fmpq, to_fraction, total
-from ...base.validation import Json, by_label, nonnegative, require_type
+from ...base.rationals import ZERO, Number, shown, to_fmpq, to_fraction, total
+from ...base.validation import by_label, nonnegative, require_type
 from ...errors import CertificateError, InputError, NotApplicable, at
 from ...model.instance import Element, Instance
 from ...model.lifting import lifted
@@ -29,13 +29,6 @@ class Mechanism(Displayed):
 
     value: Fraction
     virtual_values: Mapping[str, Mapping[Fraction, Fraction]] = field(repr=False)
-
-    def json_body(self) -> Json:
-        virtual = {
-            buyer: {text(value): text(worth) for value, worth in own.items()}
-            for buyer, own in self.virtual_values.items()
-        }
-        return {"value": text(self.value), "virtual_values": virtual}
 
 
 @dataclass(frozen=True, repr=False)

@@ -114,6 +114,10 @@ class Space:
         """Returns the reduced state in which no element outside `live` will be probed."""
         return self.reduce(state & (live | ~self.elements))
 
+    def column(self, e: int) -> tuple[tuple[RowRule, int], ...]:
+        """Returns the rows that can bind `e`, each with the size of `e` in it."""
+        return tuple((rule, rule.sizes[e]) for rule in self.rules_of[e] if isinstance(rule, RowRule))
+
     def bundles_of(self, state: int) -> list[Bundle]:
         """Returns the bundles that have a field in the state, the large ones first."""
         bundles = []

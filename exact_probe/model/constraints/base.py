@@ -11,7 +11,7 @@ from typing import ClassVar, NamedTuple
 
 from ...base.limits import check, checked
 from ...base.schemas import or_null, ref
-from ...base.validation import Json, Label, distinct_labels, label
+from ...base.validation import Json, Label, distinct_labels, encoded, label
 from ...errors import InputError
 
 SOME = or_null(ref("ids", "The elements that it constrains; all of them by default."))
@@ -145,6 +145,11 @@ class Builtin(Constraint):
     # Its contention resolution scheme has c = 1 − ab for b up to `largest_b`. This is a; by default, k.
     scheme_constant: int | None = None
     largest_b: ClassVar[Fraction] = Fraction(1)
+
+    def to_json(self) -> Json:
+        """Returns the constraint as it stands in a file: each key's attribute, unless it is None."""
+        values = {key: getattr(self, key) for key in self.file_form["properties"]}
+        return {"kind": self.kind, **{key: encoded(own) for key, own in values.items() if own is not None}}
 
     def scheme_order(self, ids: Iterable[str]) -> list[str] | None:
         """Returns the order that meets `scheme_constant`, for a kind that knows one."""

@@ -38,10 +38,6 @@ class Uniform(Builtin):
     def is_independent(self, ids: frozenset[str]) -> bool:
         return len(self.mentioned_among(ids)) <= self.rank
 
-    def to_json(self) -> Json:
-        some = {} if self.elements is None else {"elements": list(self.elements)}
-        return {"kind": self.kind, "rank": count_json(self.rank), **some}
-
     def rows_on(self, ground: Iterable[str]) -> Sequence[Row]:
         return [Row(dict.fromkeys(ground if self.elements is None else self.elements, 1), self.rank)]
 

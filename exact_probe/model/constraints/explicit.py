@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from ...base.schemas import array, record, ref
-from ...base.validation import Json, Label, distinct_labels, field, items
+from ...base.validation import Label, distinct_labels, field, items
 from ...errors import InputError
 from .base import SOME, Builtin
 
@@ -37,10 +37,6 @@ class Explicit(Builtin):
 
     def is_independent(self, ids: frozenset[str]) -> bool:
         return any(map(frozenset(self.mentioned_among(ids)).issubset, self._sets))
-
-    def to_json(self) -> Json:
-        some = {} if self.elements is None else {"elements": list(self.elements)}
-        return {"kind": self.kind, "maximal_sets": [list(one) for one in self.maximal_sets], **some}
 
     def _named(self) -> Iterable[str]:
         return chain(self.elements or (), *self.maximal_sets)

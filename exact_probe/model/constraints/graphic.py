@@ -7,7 +7,7 @@ from typing import Any
 
 from ...base.limits import check
 from ...base.schemas import by_id, record, ref
-from ...base.validation import Json, Label, by_label, pair
+from ...base.validation import Label, by_label, pair
 from .base import Builtin
 from .trees import RootedForest
 
@@ -34,9 +34,6 @@ class Graphic(Builtin):
 
     def is_independent(self, ids: frozenset[str]) -> bool:
         return not closing_edges(self.edges, self.mentioned_among(ids))
-
-    def to_json(self) -> Json:
-        return {"kind": self.kind, "edges": {e: list(ends) for e, ends in self.edges.items()}}
 
     def greedy_circuits(self, ids: Sequence[str]) -> dict[str, list[str]]:
         closing = closing_edges(self.edges, ids)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...base.rationals import shown
 from ...base.schemas import by_id, mapping, or_null, record, ref
-from ...base.validation import Json, Label, by_label, count_json, field, pair, whole
+from ...base.validation import Json, Label, by_label, field, pair, whole
 from ...errors import InputError
 from .base import Row, RowKind
 
@@ -50,12 +50,8 @@ class Matching(RowKind):
         self._own_rows = [Row(star, self.capacities.get(v, self.capacity)) for v, star in around.items()]
 
     def to_json(self) -> Json:
-        data: Json = {"kind": self.kind, "edges": {e: list(ends) for e, ends in self.edges.items()}}
-        if self.capacity != 1:
-            data["capacity"] = count_json(self.capacity)
-        if self.capacities:
-            data["capacities"] = {vertex: count_json(most) for vertex, most in self.capacities.items()}
-        return data
+        defaults = [("capacity", 1), ("capacities", {})]
+        return {key: value for key, value in super().to_json().items() if (key, value) not in defaults}
 
     def rank_of_ids(self, ids: Sequence[str]) -> int | None:
         if len(ids) <= 12:

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
-from ...base.rationals import Number, text
+from ...base.rationals import Number
 from ...base.schemas import array, by_id, record, ref
-from ...base.validation import Json, by_label, each, field, fields_of, nonnegative
+from ...base.validation import by_label, each, field, fields_of, nonnegative
 from .base import Row, RowKind
 
 _ROW = {
@@ -36,9 +36,6 @@ class Knapsack(RowKind):
         self.elements = tuple(self.sizes)
         self._own_rows = [row]
 
-    def to_json(self) -> Json:
-        return {"kind": self.kind, **_row_json(self._own_rows[0])}
-
     def rank_of_ids(self, ids: Sequence[str]) -> int:
         return sum(load <= self.capacity for load in accumulate(sorted(self.sizes[e] for e in ids)))
 
@@ -63,14 +60,7 @@ class Packing(RowKind):
         rows_of = Counter(e for row in self.rows for e, size in row.sizes.items() if size)
         self.scheme_constant = 2 * max(rows_of.values(), default=0)
 
-    def to_json(self) -> Json:
-        return {"kind": self.kind, "rows": [_row_json(row) for row in self.rows]}
-
 
 def _row(value: object) -> Row:
     sizes, capacity = fields_of(value, "sizes", "capacity")
     return Row(by_label("sizes", nonnegative, sizes), field("capacity", nonnegative, capacity))
-
-
-def _row_json(row: Row) -> Json:
-    return {"sizes": {e: text(size) for e, size in row.sizes.items()}, "capacity": text(row.capacity)}

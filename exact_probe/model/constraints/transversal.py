@@ -7,7 +7,7 @@ from typing import Any
 
 from ...base.limits import check
 from ...base.schemas import array, by_id, record, ref
-from ...base.validation import Json, Label, by_label, items, label
+from ...base.validation import Label, by_label, items, label
 from .base import Builtin
 
 
@@ -32,9 +32,6 @@ class Transversal(Builtin):
 
     def is_independent(self, ids: frozenset[str]) -> bool:
         return not self.greedy_circuits(self.mentioned_among(ids))
-
-    def to_json(self) -> Json:
-        return {"kind": self.kind, "slots": {e: list(slots) for e, slots in self.slots.items()}}
 
     def greedy_circuits(self, ids: Sequence[str]) -> dict[str, list[str]]:
         holder: dict[str, str] = {}

@@ -38,8 +38,8 @@ class Policy(Displayed):
     # The rest is the interface to the other layers, and not public.
 
     def json_body(self) -> Json:
-        """Returns the policy as it stands inside another file."""
-        raise NotImplementedError
+        """Returns the policy as it stands inside another file. By default its keys are its fields."""
+        return {"kind": self.kind, **super().json_body()}
 
     def named_ids(self) -> Iterable[tuple[str, Iterable[str]]]:
         """Returns each place in the file form that names elements, with their ids."""

@@ -62,8 +62,5 @@ class DeadlineOrderPolicy(Policy):
     def __init__(self, order: Iterable[Label]) -> None:
         object.__setattr__(self, "order", distinct_labels("order", order))
 
-    def json_body(self) -> Json:
-        return {"kind": self.kind, "order": list(self.order)}
-
     def named_ids(self) -> Iterable[tuple[str, Iterable[str]]]:
         return [("order", self.order)]
