@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from tempfile import TemporaryFile
 from time import monotonic
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from ..base.limits import check
 from ..base.rationals import shown
@@ -18,7 +18,7 @@ from ..errors import InputError
 
 MAX_OUTPUT_BYTES = 4 * 2**20
 _KEPT_ERROR_BYTES = 1000
-_CHUNK = 2**20  # at least what a pipe holds, so one read after the end takes all that is left
+_MAX_ERROR_BYTES = 256 * 2**20
 
 
 class Reply(NamedTuple):
@@ -35,52 +35,43 @@ def run_program(command: Sequence[str], given: bytes, timeout: float) -> Reply:
 
     No shell is involved. Raises InputError if the program cannot be started.
     """
-    # A file, unlike a pipe, cannot block on a program that ignores its input.
-    with TemporaryFile() as feed:
+    # Files, unlike pipes, cannot block: not on a program that ignores its input, and not on a child that it
+    # leaves behind.
+    with TemporaryFile() as feed, TemporaryFile() as out, TemporaryFile() as errors:
         feed.write(given)
         feed.seek(0)
         try:
-            pipe = subprocess.PIPE
-            process = subprocess.Popen(
-                command, 0, stdin=feed, stdout=pipe, stderr=pipe, start_new_session=True
-            )
+            process = subprocess.Popen(command, stdin=feed, stdout=out, stderr=errors, start_new_session=True)
         except (OSError, ValueError) as error:
             why = (getattr(error, "strerror", None) or str(error)).lower()
             spaced = len(command) == 1 and " " in command[0]
             hint = "; no shell is used, so give each argument on its own" if spaced else ""
             raise InputError(f"cannot start {shown(command[0])}: {why}{hint}") from None
-    with process:
         try:
-            return _collect(process, timeout)
+            fault, timed_out = _wait(process, timeout, {out: MAX_OUTPUT_BYTES, errors: _MAX_ERROR_BYTES})
         finally:
             _kill(process)
+        return Reply(_last(out, MAX_OUTPUT_BYTES), _last(errors, _KEPT_ERROR_BYTES), fault, timed_out)
 
 
-def _collect(process: subprocess.Popen[bytes], timeout: float) -> Reply:
-    """Reads until the program itself ends. A child that it leaves behind may hold the pipes open."""
-    assert process.stdout and process.stderr
-    for pipe in (process.stdout, process.stderr):
-        os.set_blocking(pipe.fileno(), False)
+def _wait(process: subprocess.Popen[bytes], timeout: float, most: dict[Any, int]) -> tuple[str | None, bool]:
+    """Returns the program's fault, if any, and whether it timed out. Each file may grow to `most` bytes."""
     deadline = monotonic() + timeout
-    output = errors = b""
-    while True:
+    while monotonic() <= deadline:
         check()
-        code = process.poll()
-        new, new_errors = _waiting(process.stdout), _waiting(process.stderr)
-        output, errors = output + new, (errors + new_errors)[-_KEPT_ERROR_BYTES:]
-        if len(output) > MAX_OUTPUT_BYTES:
-            return Reply(b"", errors, f"it printed more than {MAX_OUTPUT_BYTES // 2**20} MiB")
-        if code is not None:
-            return Reply(output, errors, _ending(code))
-        if monotonic() > deadline:
-            return Reply(output, errors, f"it did not end within {timeout:g} s", timed_out=True)
-        if not new and not new_errors:
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(0.01)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(0.01)
+        for file, size in most.items():
+            if os.fstat(file.fileno()).st_size > size:
+                return f"it printed more than {size // 2**20} MiB", False
+        if process.returncode is not None:
+            return _ending(process.returncode), False
+    return f"it did not end within {timeout:g} s", True
 
 
-def _waiting(pipe: IO[bytes]) -> bytes:
-    return pipe.read(_CHUNK) or b""
+def _last(file: IO[bytes], size: int) -> bytes:
+    file.seek(max(0, file.seek(0, os.SEEK_END) - size))
+    return file.read(size)
 
 
 def _ending(code: int) -> str | None:
@@ -94,3 +85,4 @@ def _kill(process: subprocess.Popen[bytes]) -> None:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGKILL)
     process.kill()
+    process.wait()

@@ -66,7 +66,9 @@ def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **
     """
     work = Work(options["time_limit"] or (None if options["tries"] else SECONDS), options["memory_limit"])
     # Imported here, so that loading the solvers counts against the time limit.
-    from ..searching.driver import run_search, worker_count
+    from exact_probe.solving.workers import worker_count
+
+    from ..searching.driver import run_search
 
     tally = _tally(claim, options)
     workers = field("--workers", worker_count, options["workers"])

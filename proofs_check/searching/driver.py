@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from typing import Any
@@ -12,22 +11,20 @@ from exact_probe import InputError, Instance, LimitReached, limit
 from exact_probe.applications import Auction
 from exact_probe.base.limits import seconds_left, watched
 from exact_probe.base.rationals import Number, rational
-from exact_probe.base.validation import field, require_type, whole
+from exact_probe.base.validation import field, whole
 from exact_probe.errors import at
+from exact_probe.solving.workers import open_pool
 
 from ..statements import Statement
 from .claims import Claim, OfFunction, OfStatement
-from .cluster import Cluster
 from .domain import domain_of
 from .parsing import parse
-from .pools import Pool, Processes
 from .results import SearchResult, Trial
 from .rounds import Schedule
 from .shrinking import Shrinker
 from .tally import Tally
 
 _SECONDS = 60
-_MOST_WORKERS = 1024
 _KEPT_BACK = 0.15, 10  # for shrinking and confirming: this share of the time, and at most these seconds
 _MOST_POLISH = 2000  # steps
 _GRACE = 3  # seconds for them after an interrupt
@@ -97,7 +94,7 @@ def run_search(tally: Tally, workers: int, scheduler: str | None) -> SearchResul
     """Returns the result within the enclosing limit, while `tally` shows the progress."""
     schedule, left = tally.schedule, seconds_left()
     with limit(left - min(_KEPT_BACK[0] * left, _KEPT_BACK[1]) if left < math.inf else None):
-        pool = _pool(workers, scheduler)
+        pool = open_pool(workers, scheduler)
         until = seconds_left()
     with closing(pool):
         with limit(until), _Ending() as ending:
@@ -166,22 +163,3 @@ def _grace(ending: _Ending) -> Iterator[None]:
         return
     with watched(lambda: None), limit(_GRACE):
         yield
-
-
-def _pool(workers: int, scheduler: str | None) -> Pool:
-    count = field("workers", worker_count, workers)
-    if scheduler is None:
-        return Pool() if count == 1 else Processes(count)
-    require_type("scheduler", scheduler, str)
-    if workers != 1 or not scheduler.strip():
-        raise InputError("give the address of a Dask scheduler, and no number of workers", "scheduler")
-    return Cluster(scheduler)
-
-
-def worker_count(value: object) -> int:
-    """Returns a number of processes, where 0 asks for one a core."""
-    if (count := whole(value)) > _MOST_WORKERS:
-        raise InputError(f"it is above the limit of {_MOST_WORKERS:,}")
-    return count or (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
 from time import monotonic, sleep
 
 from exact_probe import NotApplicable
 from exact_probe.base.limits import check, seconds_left
+from exact_probe.solving.workers import Pool
 
-from .pools import Pending, Pool
 from .results import Trial
-from .rounds import Log, Round, Schedule, order
+from .rounds import Log, Round, Schedule, order, play
 
 _POLL = 0.005  # seconds
 _LAST_WORDS = 0.5  # seconds for workers to hand in unfinished rounds
@@ -31,16 +33,16 @@ class Tally:
         self.losses: Counter[int] = Counter()  # by round
         self.on_change: Callable[[], None] = lambda: None
         self._merged = 0
-        self._pending: dict[int, tuple[Round, Pending]] = {}
+        self._pending: dict[int, tuple[Round, Future[Log]]] = {}
         self._logs: dict[int, Log] = {}
 
     def run(self, pool: Pool) -> str:
         """Returns why the search stopped, unless a limit or an interrupt raises first."""
         while True:
             check()
-            while len(self._pending) < pool.width() and self.schedule.ready(self._merged):
+            while len(self._pending) < pool.width and self.schedule.ready(self._merged):
                 number, round = self.schedule.scheduled, self.schedule.next(self.tries - self.tried)
-                self._pending[number] = round, pool.submit(round)
+                self._pending[number] = round, pool.submit(partial(play, round))
             if not self._collect(pool):
                 sleep(_POLL)
             while self._merged in self._logs:
@@ -59,7 +61,7 @@ class Tally:
         while monotonic() < until and not all(job.done() for _, job in self._pending.values()):
             sleep(_POLL)
         for number, (_, job) in self._pending.items():
-            if job.done() and isinstance(log := job.result(), Log):
+            if job.done() and isinstance(log := pool.result(job), Log):
                 self._logs[number] = log
         for number in sorted(self._logs):
             self._add(self._logs[number])
@@ -69,9 +71,9 @@ class Tally:
         ended = [number for number, (_, job) in self._pending.items() if job.done()]
         for number in ended:
             round, job = self._pending.pop(number)
-            if (log := job.result()) is None:
+            if (log := pool.result(job)) is None:
                 self.losses[number] += 1
-                self._pending[number] = round, pool.submit(round)
+                self._pending[number] = round, pool.submit(partial(play, round))
             elif isinstance(log, Exception):
                 raise log
             else:
