@@ -27,7 +27,8 @@ def callable_lines(name, thing):
             if not parameter.name.startswith("_"):
                 yield f"{name}({'*' if parameter.kind is parameter.KEYWORD_ONLY else place} {parameter.name})"
     if inspect.isclass(thing):
-        for member in vars(thing):
+        ours = [each for each in thing.__mro__ if each.__module__.startswith(("exact_probe", "proofs_check"))]
+        for member in {member for each in ours for member in vars(each)}:
             if not member.startswith("_"):
                 yield from callable_lines(f"{name}.{member}", getattr(thing, member))
 

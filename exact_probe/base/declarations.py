@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterable
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
 
 
-def declared(package: str) -> list[Any]:
-    """Returns all that the modules of a package define or import, by module name and then in order."""
-    modules = (
-        import_module(f"{package}.{each.name}") for each in iter_modules(sys.modules[package].__path__)
-    )
-    return [thing for module in modules for thing in vars(module).values()]
+def declared(package: str, first: Iterable[str] = ()) -> list[Any]:
+    """Returns all that a package's modules define or import: the `first` modules, then the others by name."""
+    names = [*first, *(each.name for each in iter_modules(sys.modules[package].__path__))]
+    return [thing for name in names for thing in vars(import_module(f"{package}.{name}")).values()]

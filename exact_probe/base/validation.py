@@ -127,12 +127,17 @@ def require_distinct(name: str, labels: Iterable[str]) -> None:
             raise InputError(cause, f"{name}[{position}]")
 
 
+def an_object(value: object) -> Mapping[Any, Any]:
+    """Returns the value, which must be a mapping."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected an object, found {shown(value)}")
+    return value
+
+
 def by_label(name: str, read: Callable[[Any], T], mapping: object) -> dict[str, T]:
     """Returns the mapping `name` with labels for keys and `read` of each value."""
-    if not isinstance(mapping, Mapping):
-        raise InputError(f"expected an object, found {shown(mapping)}", name)
     result: dict[str, T] = {}
-    for key, value in mapping.items():
+    for key, value in field(name, an_object, mapping).items():
         check()
         try:
             one = label(key)
@@ -194,11 +199,9 @@ def require_format(value: object) -> None:
 
 def kind_of(value: object, known: Collection[str]) -> str:
     """Returns the `kind` of an object, which must be a known one."""
-    if not isinstance(value, Mapping):
-        raise InputError(f"expected an object, found {shown(value)}")
-    if "kind" not in value:
+    if "kind" not in (given := an_object(value)):
         raise InputError(f'the key "kind" is missing; the kinds are {", ".join(known)}')
-    return one_of("kind", value["kind"], known)
+    return one_of("kind", given["kind"], known)
 
 
 def one_of(what: str, value: object, known: Collection[str]) -> str:

@@ -11,9 +11,9 @@ from ..applications.auctions.reduction import probing_instance
 from ..applications.auctions.revenues import solve_auction
 from ..errors import at
 from ..files.documents import save
-from ..files.text import name_of, require_outputs
+from ..files.text import require_outputs
 from ..model.policies import RoundingPolicy
-from ..model.results import Optimal, Report, Unfinished
+from ..model.results import Optimal, Report
 from ..output.tables import report_table
 from .frame import json_option, limit_options, names, print_json
 from .progress import Work
@@ -57,18 +57,8 @@ def command(
     else:
         _print(auction, shown)
     if policy is not None:
-        _write_tree(report["posted"], policy, work)
+        work.save_policy(report["posted"], policy)
     return work.exit_code(report.limited)
-
-
-def _write_tree(best: Optimal | Unfinished, path: str, work: Work) -> None:
-    """Writes the best tree, or at a limit the best one found."""
-    with work.limited():
-        tree = policy_of(best) or best.policy
-    if tree is None:
-        click.echo(f"exact-probe: {name_of(path)} was not written: no prices were found in time", err=True)
-    else:
-        save(tree, path)
 
 
 def _print(auction: Auction, report: Report) -> None:

@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import json
-import signal
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
 from itertools import count
-from threading import current_thread, main_thread
 
 import click
 
@@ -67,7 +64,8 @@ def command(
         work.label = f"vector {next(started)} of {len(vectors)}"
         return run_program(program, given, timeout)
 
-    with _ending_as_interrupt(work), work.limited():
+    # The program has its own session, and would run on if a request to end did not come here.
+    with work.limited("SIGTERM", "SIGHUP"):
         verdict = conform(run, vectors, only=judged, tolerance=slack, max_timeouts=max_timeouts)
     if as_json:
         print_json(verdict.to_json())
@@ -84,18 +82,6 @@ def _quantities(only: Sequence[str]) -> list[str]:
             '"rounding" has no vectors: its value depends on the choice of y and schemes', "--only"
         )
     return named
-
-
-@contextmanager
-def _ending_as_interrupt(work: Work) -> Iterator[None]:
-    """Takes a request to end as Ctrl-C. The program has its own session, and would otherwise run on."""
-    with ExitStack() as handlers:
-        for name in ("SIGTERM", "SIGHUP"):
-            number = getattr(signal, name, None)
-            if number and current_thread() is main_thread() and signal.getsignal(number) == signal.SIG_DFL:
-                signal.signal(number, lambda *_: setattr(work, "interrupted", True))
-                handlers.callback(signal.signal, number, signal.SIG_DFL)
-        yield
 
 
 def _print_verdict(verdict: Verdict, interrupted: bool) -> None:

@@ -8,7 +8,7 @@ from contextlib import nullcontext
 
 import click
 
-from ..errors import LimitReached, at
+from ..errors import at
 from ..files.documents import load, load_policy
 from ..files.text import name_of, require_outputs, write_text
 from ..output.pictures import FORMATS, draw
@@ -48,13 +48,8 @@ def command(
     require_outputs({"--out": out}, [file, policy], stdout=True)
     with work.reading():
         instance, loaded = load(file), None if policy is None else load_policy(policy)
-    try:
-        with work.limited(), nullcontext() if policy is None else at(name_of(policy)):
-            picture = draw(instance, loaded, format=format, depth=depth)
-    except LimitReached as reached:
-        if work.interrupted:
-            raise click.Abort from None
-        raise LimitReached(f"nothing was drawn: {reached}") from None
+    with work.or_else("nothing was drawn"), nullcontext() if policy is None else at(name_of(policy)):
+        picture = draw(instance, loaded, format=format, depth=depth)
     if out == "-" and not unicode_output():
         if format == "text":
             picture = for_output(picture)

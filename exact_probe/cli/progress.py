@@ -8,10 +8,12 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..base.limits import limit, running, watched
 from ..errors import LimitReached
+from ..files.documents import save
+from ..files.text import name_of
 from .frame import INTERRUPTED, LIMIT
 
 if TYPE_CHECKING:
@@ -34,16 +36,38 @@ class Work:
         self._cleanup = ExitStack()
 
     @contextmanager
-    def limited(self) -> Iterator[None]:
-        """Runs the block under the limits. A first Ctrl-C acts as a limit; a second ends it at once."""
+    def limited(self, *signals: str) -> Iterator[None]:
+        """Runs the block under the limits. A first Ctrl-C acts as a limit; a second ends it at once.
+
+        The named `signals` act as Ctrl-C too, where the system has them and they are not ignored.
+        """
         left = None if self.seconds is None else max(0.0, self.seconds - (monotonic() - self.started))
         with self._cleanup, limit(left, megabytes=self.megabytes), watched(self._look):
-            if threading.current_thread() is threading.main_thread():
-                self._cleanup.callback(
-                    signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._interrupt)
-                )
+            others = [getattr(signal, name) for name in signals if hasattr(signal, name)]
+            for number in (
+                signal.SIGINT,
+                *(one for one in others if signal.getsignal(one) == signal.SIG_DFL),
+            ):
+                if threading.current_thread() is threading.main_thread():
+                    self._cleanup.callback(signal.signal, number, signal.signal(number, self._interrupt))
             self._cleanup.callback(setattr, self, "_status", None)
             yield
+
+    @contextmanager
+    def or_else(self, loss: str) -> Iterator[None]:
+        """Runs a block that has nothing to show at a limit, and then ends the command with this `loss`."""
+        try:
+            with self.limited():
+                yield
+        except LimitReached as reached:
+            raise (KeyboardInterrupt if self.interrupted else LimitReached(f"{loss}: {reached}")) from None
+
+    def save_policy(self, result: Any, path: str) -> None:
+        """Writes the policy of a result, which at a limit is the best one found."""
+        with self.or_else(f"{name_of(path)} was not written"):
+            if (policy := result.policy) is None:
+                raise LimitReached("no policy was found in time")
+        save(policy, path)
 
     @contextmanager
     def reading(self) -> Iterator[None]:

@@ -7,10 +7,8 @@ import click
 from ..algorithms.lp import RELAXATIONS
 from ..algorithms.rounding.rounding import SCHEMES
 from ..base.validation import field, sampling_rate
-from ..errors import LimitReached
-from ..files.documents import load, save
-from ..files.text import name_of, require_outputs
-from ..model.results import Optimal
+from ..files.documents import load
+from ..files.text import require_outputs
 from ..solving.quantities import QUANTITIES
 from ..solving.solve import SHOWN_BY_ALL, SHOWN_BY_DEFAULT, solve
 from .frame import json_option, limit_options, names, print_json
@@ -70,18 +68,5 @@ def command(
 
         print_table(report_table(shown), instance.name)
     if policy is not None:
-        _write_tree(report["optimal"], policy, work)
+        work.save_policy(report["optimal"], policy)
     return work.exit_code(report.limited)
-
-
-def _write_tree(best: object, path: str, work: Work) -> None:
-    try:
-        if not isinstance(best, Optimal):
-            raise LimitReached("the optimum was not found")
-        with work.limited():
-            tree = best.policy
-        save(tree, path)
-    except LimitReached as reached:
-        if not work.interrupted:
-            raise LimitReached(f"{name_of(path)} was not written: {reached}") from None
-        raise click.Abort from None

@@ -15,13 +15,7 @@ from typing import TypeAlias
 from ..base.schemas import entries
 from ..base.validation import Json
 from ..errors import InputError
-from .constraints import (
-    Constraint,
-    Explicit,
-    Packing,
-    Transversal,
-    as_constraint,
-)
+from .constraints import Constraint, Explicit, Packing, Transversal, as_constraint
 from .constraints.base import Builtin
 from .system import System
 

@@ -11,8 +11,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..base.rationals import Numeral, rational, shown
-from ..base.validation import FORMAT, Json
-from ..errors import InputError, LimitReached
+from ..base.validation import FORMAT, Json, an_object
+from ..errors import InputError, LimitReached, at
 from ..files.documents import loads
 from ..files.text import decode
 from .programs import Reply
@@ -122,13 +122,8 @@ def _answer(reply: Reply) -> Json:
         raise InputError(reply.fault)
     if not reply.output.strip():
         raise InputError("it printed nothing")
-    try:
-        answer = loads(decode(reply.output))
-    except InputError as error:
-        raise InputError(str(error), "its output") from None
-    if not isinstance(answer, dict):
-        raise InputError(f"expected an object, found {shown(answer)}", "its output")
-    return answer
+    with at("its output"):
+        return dict(an_object(loads(decode(reply.output))))
 
 
 def _require_close(answer: Json, name: str, expected: Fraction, tolerance: Fraction) -> None:

@@ -104,18 +104,8 @@ def run_search(tally: Tally, workers: int, scheduler: str | None) -> SearchResul
     best, shrunk, confirmed = tally.best, False, False
     if best:
         best, shrunk, confirmed = _finish(schedule, best, tally.tried, ending)
-    lost = tally.losses.total()
-    return SearchResult(
-        str(schedule.claim),
-        schedule.seed,
-        ending.why,
-        tally.tried,
-        tally.skipped,
-        best,
-        shrunk,
-        confirmed,
-        lost,
-    )
+    claim, seed, lost = str(schedule.claim), schedule.seed, tally.losses.total()
+    return SearchResult(claim, seed, ending.why, tally.tried, tally.skipped, best, shrunk, confirmed, lost)
 
 
 class _Ending:

@@ -82,19 +82,4 @@ class SearchResult(Displayed):
 
     def to_json(self) -> Json:
         """Returns the output of `search --json`."""
-        plain = (
-            "claim",
-            "verdict",
-            "seed",
-            "stopped",
-            "tried",
-            "skipped",
-            "shrunk",
-            "confirmed",
-            "lost_workers",
-        )
-        return {
-            "format": FORMAT,
-            **{key: getattr(self, key) for key in plain},
-            "tightest": self.tightest and self.tightest.json_body(),
-        }
+        return {"format": FORMAT, "claim": self.claim, "verdict": self.verdict, **self.json_body()}

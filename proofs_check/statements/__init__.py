@@ -13,20 +13,6 @@ from types import MappingProxyType
 
 from exact_probe.base.declarations import declared
 
-from . import (
-    appendix,
-    auctions,
-    correlated,
-    deadlines,
-    flows,
-    introduction,
-    markets,
-    packing,
-    relaxations,
-    rounding,
-    schemes,
-    unweighted,
-)
 from .findings import Finding, tightest
 from .statement import Statement, Subject, TooLarge
 
@@ -34,15 +20,11 @@ __all__ = ["STATEMENTS", "Finding", "Statement", "Subject", "TooLarge", "tightes
 
 # The paper's order. The statements of any other module here follow.
 _SECTIONS = (
-    *(introduction, unweighted, markets),
-    *(relaxations, schemes, flows, packing, rounding, correlated),
-    *(auctions, deadlines, appendix),
+    *("introduction", "unweighted", "markets"),
+    *("relaxations", "schemes", "flows", "packing", "rounding", "correlated"),
+    *("auctions", "deadlines", "appendix"),
 )
 
 STATEMENTS: Mapping[str, Statement] = MappingProxyType(
-    {
-        each.id: each
-        for each in (*(x for module in _SECTIONS for x in vars(module).values()), *declared(__name__))
-        if isinstance(each, Statement)
-    }
+    {each.id: each for each in declared(__name__, _SECTIONS) if isinstance(each, Statement)}
 )

@@ -10,16 +10,7 @@ from typing import Any
 
 from ...base.limits import check
 from ...base.rationals import Number, shown, text, to_fmpq, to_fraction, total, with_decimal
-from ...base.validation import (
-    MAX_ELEMENTS,
-    Json,
-    Label,
-    chance,
-    document,
-    field,
-    label,
-    nonnegative,
-)
+from ...base.validation import MAX_ELEMENTS, Json, Label, chance, document, field, label, nonnegative
 from ...errors import InputError, at
 from ...files.documents import read_document
 from ...files.text import Path

@@ -5,46 +5,24 @@ from __future__ import annotations
 from ...base.declarations import declared
 from ...base.validation import keys, kind_of
 from ...errors import at
-from .base import Builtin, Constraint, Custom
-from .counting import Laminar, Partition, Uniform
-from .explicit import Explicit
-from .graphic import Graphic
-from .linear import Linear
-from .matching import Matching
-from .packing import Knapsack, Packing
-from .transversal import Transversal
-from .tree_flow import TreeFlow
-
-__all__ = [
-    "Constraint",
-    "Custom",
-    "Explicit",
-    "Graphic",
-    "Knapsack",
-    "Laminar",
-    "Linear",
-    "Matching",
-    "Packing",
-    "Partition",
-    "Transversal",
-    "TreeFlow",
-    "Uniform",
-]
+from .base import Builtin
+from .base import Constraint as Constraint
+from .base import Custom as Custom
+from .counting import Laminar as Laminar
+from .counting import Partition as Partition
+from .counting import Uniform as Uniform
+from .explicit import Explicit as Explicit
+from .graphic import Graphic as Graphic
+from .linear import Linear as Linear
+from .matching import Matching as Matching
+from .packing import Knapsack as Knapsack
+from .packing import Packing as Packing
+from .transversal import Transversal as Transversal
+from .tree_flow import TreeFlow as TreeFlow
 
 # The released kinds keep their order, on which seeded strategies depend. Any other module's kinds follow.
-_RELEASED = (
-    Uniform,
-    Partition,
-    Laminar,
-    Graphic,
-    Linear,
-    Transversal,
-    Matching,
-    Knapsack,
-    Packing,
-    TreeFlow,
-    Explicit,
-)
+_MATROIDS = Uniform, Partition, Laminar, Graphic, Linear, Transversal
+_RELEASED = *_MATROIDS, Matching, Knapsack, Packing, TreeFlow, Explicit
 KINDS: dict[str, type[Builtin]] = {
     kind.kind: kind
     for kind in (*_RELEASED, *declared(__name__))

@@ -9,13 +9,7 @@ from typing import Any
 
 from ...base.rationals import Number, texts
 from ...base.schemas import HEADER, mapping, or_null, record, ref
-from ...base.validation import (
-    Json,
-    Label,
-    by_label,
-    chance,
-    distinct_labels,
-)
+from ...base.validation import Json, Label, by_label, chance, distinct_labels
 from .base import Policy
 
 ORDER = ref("ids", "The elements, in the order of their turns.")

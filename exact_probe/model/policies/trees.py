@@ -8,17 +8,7 @@ from typing import Any, NamedTuple
 
 from ...base.rationals import shown
 from ...base.schemas import HEADER, array, or_null, record, ref
-from ...base.validation import (
-    Json,
-    Label,
-    by_label,
-    each,
-    field,
-    keys,
-    label,
-    outcome,
-    whole,
-)
+from ...base.validation import Json, Label, by_label, each, field, keys, label, outcome, whole
 from ...errors import InputError
 from .base import Policy
 
