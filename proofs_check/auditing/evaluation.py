@@ -15,7 +15,7 @@ from exact_probe.model.policies import DeadlineOrderPolicy, OrderPolicy, Policy,
 from ..definitions.schemes import survivors
 from .case import Case, Refuted, Rule
 from .histories import Histories, History
-from .sides import State, mask_of, members, parts
+from .sides import State, components, mask_of, members
 
 Distribution: TypeAlias = Mapping[History, fmpq]
 
@@ -48,17 +48,17 @@ class Propagation(Histories):
                     row for row, sizes, most in self.outer.rows if sum(sizes.values()) > most
                 ]
             everything = (1 << len(self.position)) - 1
-            for part in parts(self.outer, everything, contested + self.inner.links(self.inner.start)):
-                self._rounding(policy, part, thinned=any(link & part for link in contested))
+            links = contested + self.inner.links(self.inner.start)
+            for component in components(self.outer, everything, links):
+                self._rounding(policy, component, thinned=any(link & component for link in contested))
         else:
             assert isinstance(policy, OrderPolicy | DeadlineOrderPolicy)
             coins = policy.sample if isinstance(policy, OrderPolicy) else {}
             start = self.keep(self.start, mask_of(self.position[e] for e in policy.order))
             place = {self.position[e]: index for index, e in enumerate(policy.order)}
-            for part in self.parts(start, start.outer.live):
-                self._order(
-                    {self.keep(start, part): ONE}, sorted(members(part), key=place.__getitem__), coins
-                )
+            for component in self.components(start, start.outer.live):
+                order = sorted(members(component), key=place.__getitem__)
+                self._order({self.keep(start, component): ONE}, order, coins)
         return self.so_far()
 
     def so_far(self) -> dict[str, Fraction]:
@@ -103,8 +103,8 @@ class Propagation(Histories):
                     later[self.keep(history, ~(1 << e))] += chance
             now = later
 
-    def _rounding(self, policy: RoundingPolicy, part: int, *, thinned: bool) -> None:
-        ids = self.outer.named(part)
+    def _rounding(self, policy: RoundingPolicy, component: int, *, thinned: bool) -> None:
+        ids = self.outer.named(component)
         among = set(ids)
         self.spend(len(self.position) * (len(policy.inner) + len(policy.outer)) // 20)
         inner, outer = (
@@ -132,8 +132,8 @@ class Propagation(Histories):
 
     def _one_order(self, share: fmpq, order: list[int], sample: Mapping[str, Fraction]) -> None:
         """Algorithm 3.1 with one order on both sides. A survivor counts outside, even if it is not probed."""
-        part = mask_of(order)
-        now = {(self.inner.keep(self.inner.start, part), self.outer.keep(self.outer.start, part)): share}
+        listed = mask_of(order)
+        now = {(self.inner.keep(self.inner.start, listed), self.outer.keep(self.outer.start, listed)): share}
         for e in order:
             coin = to_fmpq(sample[self.elements[e].id])
             later: dict[tuple[State, State], fmpq] = defaultdict(fmpq)

@@ -10,7 +10,7 @@ from flint import fmpq
 from exact_probe.base.rationals import to_fmpq
 
 from .case import Case, Rule
-from .sides import Side, State, parts
+from .sides import Side, State, components
 
 
 class History(NamedTuple):
@@ -58,9 +58,9 @@ class Histories:
             if share and chance:
                 yield active, self.after(history, e, active), chance * share
 
-    def parts(self, history: History, live: int) -> list[int]:
-        """Returns the sets of `live` that are separate problems. The clock ties everything together."""
+    def components(self, history: History, live: int) -> list[int]:
+        """Returns the connected components of `live`. The clock ties everything together."""
         clock = [live] * self.tick
-        return parts(
+        return components(
             self.inner, live, self.inner.links(history.inner) + self.outer.links(history.outer) + clock
         )

@@ -25,7 +25,7 @@ class _Trees(Histories):
     def __init__(self, case: Case, ids: Sequence[str]) -> None:
         super().__init__(case, ids, case.listed["inner"], case.listed["outer"])
         self.w = [to_fmpq(e.w) for e in self.elements]
-        self.value, self._of_part = cache(self._value), cache(self._best_probe)
+        self.value, self._of_component = cache(self._value), cache(self._best_probe)
 
     def _value(self, history: History) -> fmpq:
         self.spend(5)
@@ -33,9 +33,8 @@ class _Trees(Histories):
             history = self.keep(
                 history, mask_of(e for e in members(history.outer.live) if self.allows(history, e))
             )
-        return total(
-            self._of_part(self.keep(history, part)) for part in self.parts(history, history.outer.live)
-        )
+        components = self.components(history, history.outer.live)
+        return total(self._of_component(self.keep(history, component)) for component in components)
 
     def _best_probe(self, history: History) -> fmpq:
         live = history.outer.live

@@ -14,13 +14,13 @@ from ..definitions.rows import Row
 from ..definitions.simplex import maximize
 from .budget import for_each
 from .case import Case, Refuted, Rule
-from .sides import Side, parts
+from .sides import Side, components
 
 
 class Polytope:
     """The points from 0 to 1 that a relaxation allows for one side, or for one constraint of it.
 
-    It is the intersection of `pieces`. A piece with `rows` is cut out by them, and any other by the
+    It is the intersection of `polyhedra`. One with `rows` is cut out by them, and any other by the
     rank inequalities of its rules. An element that is dependent on its own is at 0.
     """
 
@@ -35,13 +35,13 @@ class Polytope:
         # Matroids on disjoint elements make one matroid, whose rank inequalities are theirs.
         self.is_matroid = plain.listed_k(self.system) in (0, 1)
         apart = relaxation == "natural" or self.is_matroid
-        self.pieces = [([rule], rule.rows) for rule in self.rules] if apart else [(self.rules, None)]
+        self.polyhedra = [([rule], rule.rows) for rule in self.rules] if apart else [(self.rules, None)]
 
     def require_point(self, z: Mapping[str, Fraction], covered: Collection[Rule]) -> None:
         """Refutes a point outside the polytope. It is known to lie in the hull of each `covered` rule."""
 
-        def examine(piece: tuple[list[Rule], list[Row] | None]) -> None:
-            rules, rows = piece
+        def examine(polyhedron: tuple[list[Rule], list[Row] | None]) -> None:
+            rules, rows = polyhedron
             if rows is None and len(rules) == 1 and rules[0] in covered:
                 return
             for row in self._rank_rows(rules, [e for e in z if z[e]]) if rows is None else rows:
@@ -50,7 +50,7 @@ class Polytope:
                     where = f"{braces(e for e in row.sizes if z.get(e))} of {self.name}"
                     raise Refuted(f"it puts {short(load)} on {where}, where the bound is {short(row.bound)}")
 
-        for_each(self.pieces, examine)
+        for_each(self.polyhedra, examine)
 
     def require_valid(self, row: Row) -> None:
         """Refutes an inequality that some point of the polytope breaks."""
@@ -63,7 +63,7 @@ class Polytope:
         )
         most = sum((sizes[e] for e in taken), Fraction(0))
         if most <= row.bound and not self.is_matroid and len(taken) < len(sizes):
-            by_rank = len(self.pieces) == 1 and self.pieces[0][1] is None
+            by_rank = len(self.polyhedra) == 1 and self.polyhedra[0][1] is None
             if by_rank and len(set(sizes.values())) == 1:
                 most = max(sizes.values()) * plain.rank(self.system, sizes)
             else:
@@ -76,7 +76,7 @@ class Polytope:
         """Returns the inequalities on `ids` when all else is at 0. No id may be dependent on its own."""
         found = []
         among = set(ids)
-        for rules, rows in self.pieces:
+        for rules, rows in self.polyhedra:
             for sizes, bound in self._rank_rows(rules, ids) if rows is None else rows:
                 self.case.budget.spend(2 + len(sizes))
                 own = {e: size for e, size in sizes.items() if e in among}
@@ -86,17 +86,17 @@ class Polytope:
 
     @cached_property
     def _written(self) -> dict[frozenset[tuple[str, Fraction]], Fraction]:
-        rows = sorted((row for _, rows in self.pieces for row in rows or ()), key=lambda row: -row.bound)
+        rows = sorted((row for _, rows in self.polyhedra for row in rows or ()), key=lambda row: -row.bound)
         return {frozenset(row.sizes.items()): row.bound for row in rows}
 
     def _rank_rows(self, rules: list[Rule], ids: Sequence[str]) -> Iterable[Row]:
-        """Yields the rank inequalities on each separate part of `ids`. Rank adds over the parts."""
+        """Yields the rank inequalities on each connected component of `ids`. Rank adds over them."""
         side = Side(self.case, rules, [e for e in ids if any(e in rule.ids for rule in rules)])
         live = side.start.live
         yield Row(dict.fromkeys(side.named((1 << len(side.ids)) - 1 - live), Fraction(1)), Fraction(0))
-        for part in sorted(parts(side, live, side.links(side.start)), key=int.bit_count):
-            self.case.budget.require(60 << part.bit_count())
-            yield from plain.rank_rows(self.case.system(rules, side.named(part)))
+        for component in sorted(components(side, live, side.links(side.start)), key=int.bit_count):
+            self.case.budget.require(60 << component.bit_count())
+            yield from plain.rank_rows(self.case.system(rules, side.named(component)))
 
 
 def largest(case: Case, objective: Mapping[str, Fraction], rows: list[Row]) -> Fraction:

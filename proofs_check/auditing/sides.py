@@ -113,19 +113,19 @@ class Side:
         return sum(self.rows[row][1][e] for e in members(subset))
 
 
-def parts(side: Side, live: int, links: Sequence[int]) -> list[int]:
-    """Returns the sets into which the `links` join the `live` elements. No set affects another."""
+def components(side: Side, live: int, links: Sequence[int]) -> list[int]:
+    """Returns the connected components of the `live` elements under the `links`. None affects another."""
     found = []
     while live:
-        part, before = live & -live, 0
-        while part != before:
+        component, before = live & -live, 0
+        while component != before:
             side.spend(1 + len(links) // 10)
-            before = part
+            before = component
             for link in links:
-                if link & part:
-                    part |= link & live
-        found.append(part)
-        live &= ~part
+                if link & component:
+                    component |= link & live
+        found.append(component)
+        live &= ~component
     return found
 
 
