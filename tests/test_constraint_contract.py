@@ -55,9 +55,9 @@ def follow(tracker, oracle, order, data):
     assert tracker.loops == oracle.loops
     # It may leave out an element that is in no circuit. The groups below would show one that is.
     assert not tracker.mentioned & ~oracle.mentioned
-    residue, taken, live = tracker.start, 0, oracle.mentioned & ~oracle.loops
+    contraction, taken, live = tracker.start, 0, oracle.mentioned & ~oracle.loops
     for e in map(IDS.index, order):
-        groups = tracker.groups(residue, live & tracker.mentioned)
+        groups = tracker.groups(contraction, live & tracker.mentioned)
         assert sum(groups) == mask_of(f for group in groups for f in members(group))
         for picks in product((0, 1), repeat=live.bit_count()):
             some = mask_of(f for f, picked in zip(members(live), picks, strict=True) if picked)
@@ -65,11 +65,11 @@ def follow(tracker, oracle, order, data):
         if live >> e & 1:
             live ^= 1 << e
             if data.draw(st.integers(0, 3)) < 3:
-                residue, blocked = tracker.take(residue, e, live)
+                contraction, blocked = tracker.take(contraction, e, live)
                 taken, expected = oracle.take(taken, e, live)
                 assert blocked == expected
                 live &= ~blocked
-            residue = tracker.reduce(residue, live)
+            contraction = tracker.reduce(contraction, live)
 
 
 @settings(max_examples=settings().max_examples // 8)

@@ -10,10 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exact_probe as ep
-from exact_probe.algorithms.optimum import dominance as exchanges
-from exact_probe.algorithms.optimum import search
-from exact_probe.algorithms.optimum.dominance import Exchanges
-from exact_probe.algorithms.optimum.symmetry import Shapes
+from exact_probe.algorithms.optimum import dominance, search
+from exact_probe.algorithms.optimum.dominance import Dominance
+from exact_probe.algorithms.optimum.symmetry import Symmetry
 from exact_probe.engines.states.rules import Bundle
 from exact_probe.engines.states.trackers import GraphicTracker, MatroidTracker
 from proofs_check import definitions as plain
@@ -58,7 +57,7 @@ def lone_matroid(rng):
 
 
 def knapsack_twins(rng):
-    inner, outer = ([ep.Knapsack({e: rng.randint(1, 2) for e in range(7)}, room)] for room in (3, 6))
+    inner, outer = ([ep.Knapsack({e: rng.randint(1, 2) for e in range(7)}, residual)] for residual in (3, 6))
     return ep.Instance(elements(rng, 7, kinds=3), inner, outer)
 
 
@@ -82,50 +81,50 @@ def timed_hiring(rng):
     return ep.Instance(timed, [ep.Uniform(2)], [ep.Uniform(4)])
 
 
-def one_try(result, self, part, *_):
-    return result[0].bit_count() == 1 and not result[1] and (part & self.space.elements).bit_count() > 2
+def one_candidate(result, self, component, *_):
+    return result[0].bit_count() == 1 and not result[1] and (component & self.space.elements).bit_count() > 2
 
 
-def forced(result, self, part, bundles, private):
-    return len(bundles) > 1 and one_try(result, self, part) and result[0] & private
+def forced(result, self, component, bundles, private):
+    return len(bundles) > 1 and one_candidate(result, self, component) and result[0] & private
 
 
-def in_or_out(result, self, part, *_):
+def in_or_out(result, self, component, *_):
     return result[0] == result[1]
 
 
-def known_shape(result, self, part, *_):
-    return self.__dict__.setdefault("parts_seen", {}).setdefault(result, part) != part
+def known_form(result, self, component, *_):
+    return self.__dict__.setdefault("components_seen", {}).setdefault(result, component) != component
 
 
-def changed(result, self, residue, live):
-    return result != residue
+def changed(result, self, contraction, live):
+    return result != contraction
 
 
 # For each reduction: instances, the method that makes it, and how to tell from a call that it did.
 REDUCTIONS = {
-    "lone matroid": (lone_matroid, Exchanges, "narrow", one_try),
-    "free and heaviest": (lambda rng: hub(rng, patience=[1, 2, 9, 9]), Exchanges, "narrow", forced),
-    "one success": (hiring, Exchanges, "narrow", in_or_out),
-    "no inner rule": (lambda rng: dense(rng, patience=[1]), Exchanges, "narrow", in_or_out),
-    "twins": (lambda rng: hiring(rng, kinds=3), Exchanges, "_in_bundle", lambda result, *_: result[1]),
-    "twins with sizes": (knapsack_twins, Exchanges, "_in_bundle", lambda result, *_: result[1]),
-    "outgained": (hub, Exchanges, "_outgained", lambda result, *_: result),
-    "outranked in hiring": (hiring, Exchanges, "_outranked", lambda result, *_: result),
-    "outranked at a hub": (hub, Exchanges, "_outranked", lambda result, *_: result),
-    "ceilings at a hub": (hub, search, "hub_ceilings", lambda result, *_: result),
-    "ceilings with a clock": (timed_hiring, search, "hub_ceilings", lambda result, *_: result),
-    "ceilings with an oracle": (oracle, search, "hub_ceilings", lambda result, *_: result),
-    "ceilings with sizes": (knapsacks, search, "hub_ceilings", lambda result, *_: result),
-    "shapes": (lambda rng: dense(rng, kinds=2, patience=[2]), Shapes, "of", known_shape),
+    "lone matroid": (lone_matroid, Dominance, "narrow", one_candidate),
+    "costless probe": (lambda rng: hub(rng, patience=[1, 2, 9, 9]), Dominance, "narrow", forced),
+    "one success": (hiring, Dominance, "narrow", in_or_out),
+    "no inner rule": (lambda rng: dense(rng, patience=[1]), Dominance, "narrow", in_or_out),
+    "twins": (lambda rng: hiring(rng, kinds=3), Dominance, "_in_bundle", lambda result, *_: result[1]),
+    "twins with sizes": (knapsack_twins, Dominance, "_in_bundle", lambda result, *_: result[1]),
+    "gains": (hub, Dominance, "_outgained", lambda result, *_: result),
+    "chain in hiring": (hiring, Dominance, "_outranked", lambda result, *_: result),
+    "chain at a hub": (hub, Dominance, "_outranked", lambda result, *_: result),
+    "relaxed probe at a hub": (hub, search, "hub_upper_bounds", lambda result, *_: result),
+    "relaxed probe with a clock": (timed_hiring, search, "hub_upper_bounds", lambda result, *_: result),
+    "relaxed probe with an oracle": (oracle, search, "hub_upper_bounds", lambda result, *_: result),
+    "relaxed probe with sizes": (knapsacks, search, "hub_upper_bounds", lambda result, *_: result),
+    "symmetry": (lambda rng: dense(rng, kinds=2, patience=[2]), Symmetry, "canonical_form", known_form),
     "slack rows": (
         dense,
         Bundle,
         "settle",
         lambda result, self, seen: result and result != seen & self.window,
     ),
-    "minors": (oracle, MatroidTracker, "reduce", changed),
-    "contracted graphs": (graphic, GraphicTracker, "reduce", changed),
+    "contraction of a matroid": (oracle, MatroidTracker, "reduce", changed),
+    "contraction of a graph": (graphic, GraphicTracker, "reduce", changed),
 }
 
 
@@ -150,7 +149,7 @@ def test_reduction_keeps_the_optimum(name):
     # The threshold only tunes for speed, so lower it to the sizes that the definitions can check.
     with (
         mock.patch.object(owner, method, watched),
-        mock.patch.object(exchanges, "_PLAIN_FROM", 3),
+        mock.patch.object(dominance, "_PLAIN_FROM", 3),
     ):
         holds()
     assert any(seen)

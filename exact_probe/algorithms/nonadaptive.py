@@ -34,7 +34,7 @@ def nonadaptive(instance: Instance) -> Nonadaptive:
     (Fraction(84, 25), ('bo', 'ana', 'cy'))
     """
     require_type("instance", instance, Instance)
-    # Worthless elements stay: by taking room on some paths only, one can steer the rest of an order.
+    # Worthless elements stay: by using capacity on some paths only, one can steer the rest of an order.
     search = None
     try:
         search = _OrderSearch(Search(instance, instance.elements))
@@ -65,9 +65,9 @@ def adaptivity_gap(instance: Instance) -> Fraction:
 
 
 class _OrderSearch:
-    """After a prefix, the future is a mass on each separate part. Masses are integers over `scale`.
+    """After a prefix, the future is a mass on each connected component. Masses are integers over `scale`.
 
-    Acting optimally in each part from here on earns at least what any order does, which is the bound.
+    Acting optimally in each component from here on earns at least what any order does, which is the bound.
     """
 
     def __init__(self, adaptive: Search) -> None:
@@ -75,17 +75,17 @@ class _OrderSearch:
         self.adaptive = adaptive
         self.scale = self.adaptive.scale
         self.outcomes = cache(self._outcomes)
-        free, self.parts = space.split(space.start)
+        free, self.components = space.split(space.start)
         self.orders = [list(members(free))]
         self.earned = [self.adaptive.total_gain(free) * self.scale]
         self.seen: dict[frozenset[tuple[int, int]], int] = {}
 
     def run(self) -> None:
-        for part in self.parts:
+        for component in self.components:
             self.orders.append([])
             self.earned.append(0)
             self.seen.clear()
-            self._extend([], 0, {part: self.scale})
+            self._extend([], 0, {component: self.scale})
 
     def result(self) -> Nonadaptive:
         # An element that no prefix names is never allowed, or blocks nothing and was counted when freed.
@@ -106,8 +106,8 @@ class _OrderSearch:
         for e in members(union(masses) & self.space.elements):
             gained, following = self._probe(masses, e)
             bound = earned + gained
-            for part, mass in following.items():
-                bound += mass * self.adaptive.value(part)
+            for component, mass in following.items():
+                bound += mass * self.adaptive.value(component)
             options.append((-bound, e, gained, following))
         for negated, e, gained, following in sorted(options):
             if -negated <= self.earned[-1]:
@@ -121,18 +121,18 @@ class _OrderSearch:
         gained = 0
         following: dict[int, int] = {}
         bottom = self.adaptive.odds[e][2]
-        for part, mass in masses.items():
-            if not part >> e & 1:
-                following[part] = following.get(part, 0) + mass
+        for component, mass in masses.items():
+            if not component >> e & 1:
+                following[component] = following.get(component, 0) + mass
                 continue
             gained += mass * self.adaptive.gain[e]
-            for share, free_gain, parts in self.outcomes(part, e):
+            for share, free_gain, components in self.outcomes(component, e):
                 moved = mass * share // bottom
                 gained += moved * free_gain
-                for after in parts:
+                for after in components:
                     following[after] = following.get(after, 0) + moved
         return gained, following
 
-    def _outcomes(self, part: int, e: int) -> list[tuple[int, int, list[int]]]:
-        splits = zip(self.adaptive.odds[e][:2], map(self.space.split, self.space.after(part, e)), strict=True)
-        return [(share, self.adaptive.total_gain(free), parts) for share, (free, parts) in splits if share]
+    def _outcomes(self, state: int, e: int) -> list[tuple[int, int, list[int]]]:
+        splits = zip(self.adaptive.odds[e], map(self.space.split, self.space.after(state, e)), strict=False)
+        return [(share, self.adaptive.total_gain(free), rest) for share, (free, rest) in splits if share]

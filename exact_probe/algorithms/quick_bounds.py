@@ -53,25 +53,25 @@ def _until_limit(terms: Iterable[fmpq]) -> Iterator[fmpq]:
 def _unblockable(instance: Instance, gains: Mapping[str, fmpq]) -> Iterator[str]:
     """Yields, by falling gain, elements that are allowed in turn even if all of them are active."""
     rows_of: dict[str, list[tuple[int, int]]] = {e: [] for e in gains}
-    room: list[int] = []
+    residual: list[int] = []
     rowless = []
     for constraint in checked((*instance.inner, *instance.outer)):
         if (rows := constraint.binding_rows_on(gains)) is None:
             rowless.append(constraint)
         for sizes, capacity in rows or ():
             for e, size in sizes.items():
-                rows_of[e].append((len(room), size))
-            room.append(capacity)
+                rows_of[e].append((len(residual), size))
+            residual.append(capacity)
     taken: list[str] = []
     for e in checked(sorted(gains, key=gains.__getitem__, reverse=True)):
         deadline = instance.by_id[e].deadline
         if (
             (deadline is None or len(taken) < deadline)
-            and all(size <= room[index] for index, size in rows_of[e])
+            and all(size <= residual[index] for index, size in rows_of[e])
             and all(constraint.allows_ids([*taken, e]) for constraint in rowless)
         ):
             for index, size in rows_of[e]:
-                room[index] -= size
+                residual[index] -= size
             taken.append(e)
             yield e
 
@@ -89,12 +89,12 @@ def _savings(instance: Instance, unpaid: dict[str, fmpq]) -> Iterator[fmpq]:
             yield total_below([*paid.values(), -price * to_fmpq(row.capacity)])
 
 
-def _price(loads: Mapping[str, fmpq], room: fmpq, unpaid: Mapping[str, fmpq]) -> fmpq:
+def _price(loads: Mapping[str, fmpq], residual: fmpq, unpaid: Mapping[str, fmpq]) -> fmpq:
     """Returns the gain for each unit of load at which the row fills up, best elements first, or 0."""
     rates = {e: unpaid[e] / load for e, load in checked(loads.items())}
     for e in sorted(rates, key=rates.__getitem__, reverse=True):
         check()
-        room -= loads[e]
-        if room < 0:
+        residual -= loads[e]
+        if residual < 0:
             return rates[e]
     return ZERO

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from .limits import check
 
-_MANY_PARTS = 50  # below this, a look at the clock costs more than the loop
+_MANY_COMPONENTS = 50  # below this, a look at the clock costs more than the loop
 
 
 def mask_of(positions: Iterable[int]) -> int:
@@ -30,24 +30,24 @@ def first(mask: int) -> int:
     return (mask & -mask).bit_length() - 1
 
 
-def joined(pieces: Iterable[int]) -> list[int]:
-    """Returns the unions of the pieces that are linked by overlaps."""
-    parts: list[int] = []
+def joined(sets: Iterable[int]) -> list[int]:
+    """Returns the unions of the sets that are linked by overlaps."""
+    components: list[int] = []
     seen = 0
-    for piece in filter(None, pieces):
-        if piece & seen:
-            if len(parts) > _MANY_PARTS:
+    for mask in filter(None, sets):
+        if mask & seen:
+            if len(components) > _MANY_COMPONENTS:
                 check()
             apart = []
-            for part in parts:
-                if part & piece:
-                    piece |= part
+            for component in components:
+                if component & mask:
+                    mask |= component
                 else:
-                    apart.append(part)
-            parts = apart
-        parts.append(piece)
-        seen |= piece
-    return parts
+                    apart.append(component)
+            components = apart
+        components.append(mask)
+        seen |= mask
+    return components
 
 
 def union(masks: Iterable[int]) -> int:

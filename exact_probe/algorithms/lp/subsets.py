@@ -29,9 +29,9 @@ def separate_by_subsets(
     point = _without_copies(system, point)
     space = Space(list(point), outer=system)
     cuts = []
-    # Rank adds over separate parts, so a violated set has a violated piece in one of them.
-    for part in space.split(space.start)[1]:
-        ids = [space.ids[e] for e in members(part & space.elements)]
+    # Rank adds over connected components, so a violated set has a violated subset in one of them.
+    for component in space.split(space.start)[1]:
+        ids = [space.ids[e] for e in members(component & space.elements)]
         for rank, subset in _heaviest_violations(system, ids, [point[e] for e in ids]).items():
             cut = [ids[e] for e in members(subset)]
             for e in among:

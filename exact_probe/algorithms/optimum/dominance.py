@@ -1,7 +1,8 @@
-"""Exchange arguments: the elements of a part that need not be tried first, or need not be tried at all.
+"""Dominance rules: the elements that need not be probed first, or need not be probed at all.
 
 Elements are numbered by falling w, and then by falling p. An element is *private* to a bundle if no
 other rule can still bind it. A running clock binds every element, so it turns all of this off.
+The lemmas that the comments name are proved in docs/internals.md.
 """
 
 from __future__ import annotations
@@ -17,10 +18,10 @@ from ...engines.states.rules import Bundle
 from ...engines.states.space import Space
 from ...model.instance import Element
 
-_PLAIN_FROM = 8  # elements; in smaller parts, "take it or leave it" makes more states than it saves
+_PLAIN_FROM = 8  # elements; in smaller components, "take it or leave it" makes more states than it saves
 
 
-class Exchanges:
+class Dominance:
     """Narrows the search for a best first probe."""
 
     def __init__(self, space: Space, elements: Sequence[Element], gain: Sequence[int]) -> None:
@@ -38,47 +39,44 @@ class Exchanges:
                 self.same_p[e], self.no_likelier[e] = equal, seen
         self.in_bundle = lru_cache(2**16)(self._in_bundle)
 
-    def narrow(self, part: int, bundles: Sequence[Bundle], private: int) -> tuple[int, int]:
-        """Returns (tries, spare): some optimal policy starts with one of `tries`, or never probes `spare`."""
+    def narrow(self, component: int, bundles: Sequence[Bundle], private: int) -> tuple[int, int]:
+        """Returns (candidates, dominated): a best policy starts with a candidate or skips the dominated."""
         space = self.space
-        tries = live = part & space.elements
-        fields = part ^ live
+        candidates = live = component & space.elements
+        fields = component ^ live
         heaviest = live & -live
         for own_fields, inner in space.matroids:
             if not fields & ~own_fields:
-                # In a lone matroid greedy is best: by w it keeps the heaviest basis of the active
-                # elements, and on the outer side it probes the basis of most expected weight.
+                # Lemma "lone matroid": greedy is best, by w on the inner side and by p·w on the outer.
                 return heaviest if inner else 1 << max(members(live), key=self.gain.__getitem__), 0
-        spare = 0
+        dominated = 0
         for bundle in bundles:
             own = private & bundle.mentioned
             if not own:
                 continue
-            costless = not part & (bundle.uneven | bundle.probe_counts)
-            if costless and first(own) == first(part & bundle.mentioned):
-                # Only inner counts bind the bundle's heaviest element, so it goes first: its failure costs
-                # nothing, and its success displaces at most one lighter element.
+            costless = not component & (bundle.uneven | bundle.probe_counts)
+            if costless and first(own) == first(component & bundle.mentioned):
+                # Lemma "costless probe": only an inner count binds the bundle's heaviest element.
                 return own & -own, 0
-            if not part & bundle.uneven or (own & self.repeated).bit_count() > 1:
-                useless, later = self.in_bundle(bundle, part & bundle.window, own)
-                spare |= useless
-                tries &= ~later
-        if spare:
-            return 0, spare
-        if len(bundles) == 1 and private == live and bundles[0].ends_at_success(part):
-            # The probes form one list, in which falling weight is best. So the heaviest is first, or out.
+            if not component & bundle.uneven or (own & self.repeated).bit_count() > 1:
+                needless, later = self.in_bundle(bundle, component & bundle.window, own)
+                dominated |= needless
+                candidates &= ~later
+        if dominated:
+            return 0, dominated
+        if len(bundles) == 1 and private == live and bundles[0].ends_at_success(component):
+            # Lemma "one success": the heaviest element is probed first, or never.
             return heaviest, heaviest
         if not fields & space.timed_or_inner and live.bit_count() >= _PLAIN_FROM:
-            # No outcome changes what is allowed, so the order is of no account: take it or leave it.
+            # Lemma "no inner rule": any one element is probed first, or never.
             return heaviest, heaviest
-        return tries, 0
+        return candidates, 0
 
-    def _in_bundle(self, bundle: Bundle, piece: int, private: int) -> tuple[int, int]:
+    def _in_bundle(self, bundle: Bundle, local: int, private: int) -> tuple[int, int]:
         """Returns the bundle's elements that are never needed, and those that need not come first."""
-        rows = [row for row in bundle.rows if piece & row.field]
+        rows = [row for row in bundle.rows if local & row.field]
         later = 0
-        # Private elements with the same p and sizes can swap roles, and the first probe is the surest
-        # to be made. So the heavier of two such twins goes first.
+        # Lemma "twins": of private elements with the same p and sizes, only the heaviest can go first.
         unsorted = private & self.repeated
         while unsorted:
             e = first(unsorted)
@@ -87,28 +85,23 @@ class Exchanges:
                 twins &= row.of_size[row.sizes[e]]
             unsorted ^= twins
             later |= twins ^ 1 << e
-        if rows[0].inner or piece & bundle.uneven:
+        if rows[0].inner or local & bundle.uneven:
             return 0, later
-        probes = rows[0].room(piece)  # outer rows come first, so no more probes than this are made here
+        probes = rows[0].residual(local)  # outer rows come first, so no more probes than this are made here
         if private.bit_count() < probes:
             return 0, later
-        live = piece & self.space.elements
+        live = local & self.space.elements
         outdone = self._outgained if len(rows) == 1 else self._outranked
         return outdone(live, private, probes), later
 
     def _outgained(self, live: int, private: int, probes: int) -> int:
-        """With no inner row, a private element just earns its w·p, and one of the best is always unused."""
+        """Returns the elements whose p·w is no more than that of `probes` private ones (lemma "gains")."""
         richest = sorted(members(private), key=self.gain.__getitem__, reverse=True)[:probes]
         enough = self.gain[richest[-1]]
         return mask_of(e for e in members(live & ~mask_of(richest)) if self.gain[e] <= enough)
 
     def _outranked(self, live: int, private: int, probes: int) -> int:
-        """Returns what lies below a chain of `probes` private elements, each at least the next in p and w.
-
-        By induction on `probes`: the chain's last element can stand in for a first probe below it, and the
-        rest of the chain makes both needless afterwards. Its higher p does no harm, since an optimal
-        policy only makes probes whose success is worth at least their failure.
-        """
+        """Returns what lies below `probes` private elements that fall in both p and w (lemma "chain")."""
         below = live
         for _ in range(probes):
             layer, below = below & private, 0

@@ -12,7 +12,7 @@ from ...errors import LimitReached
 from ...model.instance import Instance
 from ...model.results import Optimal
 from .search import Search
-from .trees import Plan
+from .trees import TreeBuilder
 
 
 def optimal(instance: Instance) -> Optimal:
@@ -31,12 +31,12 @@ def optimal(instance: Instance) -> Optimal:
     """
     require_type("instance", instance, Instance)
     try:
-        # Probing an element that earns nothing only uses up room.
+        # Probing an element that earns nothing only uses up capacity.
         search = Search(instance, [element for element in instance.elements if element.p and element.w])
         with search.stack_room():
             value = to_fraction(fmpq(search.value(search.space.start), search.scale))
-            plan = Plan(search)
+            builder = TreeBuilder(search)
     except LimitReached as reached:
         reached.lower, reached.upper = Fraction(0), instance.expected_weight_bound
         raise
-    return Optimal(value, plan.tree)
+    return Optimal(value, builder.tree)

@@ -13,9 +13,9 @@ from ...base.rationals import to_fmpq
 from ...engines.states.rules import Bundle
 from ...engines.states.space import Space
 from ...model.instance import Element, Instance
-from .dominance import Exchanges
-from .symmetry import Shapes
-from .upper_bounds import hub_ceilings
+from .dominance import Dominance
+from .symmetry import Symmetry
+from .upper_bounds import hub_upper_bounds
 
 
 class Search:
@@ -36,69 +36,70 @@ class Search:
             self.weight.append(self.scale // e.w.denominator * e.w.numerator)
             self.gain.append(self.weight[-1] // e.p.denominator * e.p.numerator)
         self.total_gain = lru_cache(2**16)(lambda free: sum(self.gain[e] for e in members(free)))
-        self.exchanges = Exchanges(self.space, elements, self.gain)
-        self.shapes = Shapes(self.space, elements)
+        self.dominance = Dominance(self.space, elements, self.gain)
+        self.symmetry = Symmetry(self.space, elements)
         self.values: dict[int, int] = {}
-        self.shape_values: dict[Hashable, int] = {}
+        self.form_values: dict[Hashable, int] = {}
 
     def stack_room(self) -> AbstractContextManager[None]:
-        """Returns a block with enough stack: each level removes an element or a unit of some row's room."""
+        """Returns a block with enough stack: each level removes an element or a unit of capacity."""
         return deep_recursion(8 * sum(1 + len(rules) for rules in self.space.rules_of))
 
     def value(self, state: int, bundles: Sequence[Bundle] | None = None) -> int:
         """Returns the optimal value of a state, in which only `bundles` can bind, if they are given."""
         value = self.values.get(state)
         if value is None:
-            free, parts = self.space.split(state, bundles)
+            free, components = self.space.split(state, bundles)
             value = self.total_gain(free) if free else 0
-            for part in parts:
-                known = self.values.get(part)
-                value += self._solve(part) if known is None else known
+            for component in components:
+                known = self.values.get(component)
+                value += self._solve(component) if known is None else known
             self.values[state] = value
         return value
 
-    def first_step(self, part: int) -> tuple[int | None, int]:
+    def first_step(self, component: int) -> tuple[int | None, int]:
         """Returns (a best first probe, _), or (None, elements that an optimal policy can do without)."""
-        bundles = self.space.bundles_of(part)
-        tries, spare = self.exchanges.narrow(part, bundles, self.space.private(part, bundles))
-        return self._best(part, bundles, tries, spare)[1], spare
+        bundles = self.space.bundles_of(component)
+        narrowed = self.dominance.narrow(component, bundles, self.space.private(component, bundles))
+        return self._best(component, bundles, *narrowed)[1], narrowed[1]
 
-    def _solve(self, part: int) -> int:
+    def _solve(self, component: int) -> int:
         check()
-        bundles = self.space.bundles_of(part)
-        private = self.space.private(part, bundles)
-        tries, spare = self.exchanges.narrow(part, bundles, private)
-        if self.shapes.useful and tries & tries - 1:
-            shape = self.shapes.of(part, bundles, private)
-            value = self.shape_values.get(shape)
+        bundles = self.space.bundles_of(component)
+        private = self.space.private(component, bundles)
+        candidates, dominated = self.dominance.narrow(component, bundles, private)
+        if self.symmetry.useful and candidates & candidates - 1:
+            form = self.symmetry.canonical_form(component, bundles, private)
+            value = self.form_values.get(form)
             if value is None:
-                value = self.shape_values[shape] = self._best(part, bundles, tries, spare)[0]
+                value = self.form_values[form] = self._best(component, bundles, candidates, dominated)[0]
         else:
-            value = self._best(part, bundles, tries, spare)[0]
-        self.values[part] = value
+            value = self._best(component, bundles, candidates, dominated)[0]
+        self.values[component] = value
         return value
 
-    def _best(self, part: int, bundles: Sequence[Bundle], tries: int, spare: int) -> tuple[int, int | None]:
-        """Returns the part's value and the probe that earns it, or None if leaving out `spare` does."""
+    def _best(
+        self, component: int, bundles: Sequence[Bundle], candidates: int, dominated: int
+    ) -> tuple[int, int | None]:
+        """Returns the value and the probe that earns it, or None if leaving out `dominated` does."""
         # This is the hot loop: `known(state) or value(state, ...)` saves a call for most states.
         value, known, weight, odds = self.value, self.values.get, self.weight, self.odds
-        best, choice = value(part & ~spare, bundles) if spare else -1, None
-        ceilings = hub_ceilings(part, bundles, tries, value)
+        best, choice = value(component & ~dominated, bundles) if dominated else -1, None
+        bounds = hub_upper_bounds(component, bundles, candidates, value)
         options = []
-        for e, active, inactive in self.space.after_each(part, tries):
-            if e in ceilings:
-                options.append((self._bound(e, *ceilings[e]), e, active, inactive))
+        for e, active, inactive in self.space.after_each(component, candidates):
+            if e in bounds:
+                options.append((self._bound(e, *bounds[e]), e, active, inactive))
             else:
-                # If e is best, the value is a mean of success and failure, and failure leaves no more
-                # than there was. So the value is at most that of success.
+                # Lemma "success bound": if e is best, the value is at most that of its success.
                 options.append((weight[e] + (known(active) or value(active, bundles)), e, active, inactive))
         options.sort(reverse=True)
         for won, e, active, inactive in options:
             if won <= best:
                 break
-            if e in ceilings:
+            if e in bounds:
                 rest = value(active, bundles)
-                if self._bound(e, rest, ceilings[e][1]) <= best:
+                if self._bound(e, rest, bounds[e][1]) <= best:
                     continue
                 won = weight[e] + rest
             hit, miss, both = odds[e]
@@ -108,6 +109,6 @@ class Search:
         return best, choice
 
     def _bound(self, e: int, rest: int, lost: int) -> int:
-        """Returns the most that the part is worth if `e` is best, from bounds on what its outcomes leave."""
+        """Returns the most that the state is worth if `e` is best, from bounds on what its outcomes leave."""
         hit, miss, both = self.odds[e]
         return min(self.weight[e] + rest, self.gain[e] + (hit * rest + miss * lost) // both)

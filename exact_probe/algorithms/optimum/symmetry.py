@@ -1,4 +1,4 @@
-"""Parts that differ only in their names have the same value."""
+"""Components that differ only in their names have the same value."""
 
 from __future__ import annotations
 
@@ -11,23 +11,23 @@ from ...engines.states.space import Space
 from ...model.instance import Element
 
 
-class Shapes:
-    """Describes a part in full without its names. Equal shapes are isomorphic; not all such are found."""
+class Symmetry:
+    """Canonical forms (lemma "symmetry"). Equal forms are isomorphic, but isomorphic ones may differ."""
 
     def __init__(self, space: Space, elements: Sequence[Element]) -> None:
         kinds: dict[Hashable, int] = {}
         self.kind = [kinds.setdefault((element.p, element.w), len(kinds) + 1) for element in elements]
         self.elements = space.elements
         counting = not space.tracked and not any(bundle.uneven for bundle in space.bundles)
-        # With few repeated elements, shapes would cost more than they save.
+        # With few repeated elements, canonical forms would cost more than they save.
         self.useful = counting and 2 * len(kinds) <= len(elements)
         self.colours: dict[Hashable, int] = {}
         self.colour = lru_cache(2**16)(self._colour)
 
-    def of(self, part: int, bundles: Sequence[Bundle], private: int) -> Hashable:
+    def canonical_form(self, component: int, bundles: Sequence[Bundle], private: int) -> Hashable:
         """Returns the bundles' colours in order, and each shared element's kind and places in that order."""
         coloured = sorted(
-            self.colour(bundle, part & bundle.window, private & bundle.mentioned) for bundle in bundles
+            self.colour(bundle, component & bundle.window, private & bundle.mentioned) for bundle in bundles
         )
         base = len(bundles) + 1
         places: dict[int, int] = {}
@@ -37,9 +37,9 @@ class Shapes:
         edges = sorted((self.kind[e], where) for e, where in places.items())
         return tuple(colour for colour, _ in coloured), tuple(edges)
 
-    def _colour(self, bundle: Bundle, piece: int, private: int) -> tuple[int, tuple[int, ...]]:
-        """Returns a number for the bundle's rooms and its elements' kinds, and its shared elements."""
-        shared = tuple(members(piece & self.elements & ~private))
-        rooms = tuple((row.inner, row.room(piece)) for row in bundle.rows if piece & row.field)
+    def _colour(self, bundle: Bundle, local: int, private: int) -> tuple[int, tuple[int, ...]]:
+        """Returns a number for the bundle's capacities and its elements' kinds, and its shared elements."""
+        shared = tuple(members(local & self.elements & ~private))
+        residuals = tuple((row.inner, row.residual(local)) for row in bundle.rows if local & row.field)
         kinds = (tuple(sorted(self.kind[e] for e in some)) for some in (members(private), shared))
-        return self.colours.setdefault((rooms, *kinds), len(self.colours)), shared
+        return self.colours.setdefault((residuals, *kinds), len(self.colours)), shared

@@ -1,4 +1,4 @@
-"""From the best probe in each separate part to one decision tree."""
+"""From the best probe in each connected component to one decision tree."""
 
 from __future__ import annotations
 
@@ -12,65 +12,64 @@ from .search import Search
 
 
 class _Step(NamedTuple):
-    """A probe, and the parts that each outcome leaves. None stands for an outcome of chance 0."""
+    """A probe, and the components that each outcome leaves. None stands for an outcome of chance 0."""
 
     probe: str
     active: tuple[int, ...]
     inactive: tuple[int, ...] | None
 
 
-class Plan:
+class TreeBuilder:
     """The steps that an optimal policy can reach. It is small, and outlives the search's tables."""
 
     def __init__(self, search: Search) -> None:
         space = search.space
         first_step = cache(search.first_step)
 
-        def parts_of(state: int) -> tuple[int, ...]:
-            """Returns the parts that start with a probe. A free element is a part of one bit."""
+        def components_of(state: int) -> tuple[int, ...]:
+            """Returns the components that start with a probe. A free element is a component of one bit."""
             ready = []
             states = [state]
             while states:
-                free, parts = space.split(states.pop())
+                free, components = space.split(states.pop())
                 ready += [1 << e for e in members(free)]
-                for part in parts:
-                    e, spare = first_step(part)
+                for component in components:
+                    e, dominated = first_step(component)
                     if e is None:
-                        states.append(part & ~spare)
+                        states.append(component & ~dominated)
                     else:
-                        ready.append(part)
+                        ready.append(component)
             return tuple(ready)
 
-        self.roots = parts_of(space.start)
+        self.roots = components_of(space.start)
         self.steps: dict[int, _Step] = {}
         todo = list(self.roots)
         while todo:
             check()
-            part = todo.pop()
-            if part not in self.steps:
-                e = first_step(part)[0] if part & part - 1 else part.bit_length() - 1
+            component = todo.pop()
+            if component not in self.steps:
+                e = first_step(component)[0] if component & component - 1 else component.bit_length() - 1
                 assert e is not None
-                active, inactive = space.after(part, e)
-                can_fail = search.elements[e].p < 1
-                step = _Step(space.ids[e], parts_of(active), parts_of(inactive) if can_fail else None)
-                self.steps[part] = step
+                active, inactive = space.after(component, e)
+                if_inactive = components_of(inactive) if search.elements[e].p < 1 else None
+                step = self.steps[component] = _Step(space.ids[e], components_of(active), if_inactive)
                 todo += step.active + (step.inactive or ())
 
     def tree(self, most: float) -> TreePolicy | None:
-        """Returns the tree that finishes one part before the next, or None if it has over `most` nodes."""
-        # An agenda is a linked list of parts, named by a number; 0 is the empty one.
+        """Returns the tree that finishes each component in turn, or None if it has over `most` nodes."""
+        # An agenda is a linked list of components, named by a number; 0 is the empty one.
         cells: list[tuple[int, int]] = [(0, 0)]
         numbers: dict[tuple[int, int], int] = {}
         agendas: list[int] = []
         indices: dict[int, int] = {}
 
-        def node_for(parts: tuple[int, ...] | None, agenda: int) -> int | None:
-            for part in reversed(parts or ()):
-                cell = part, agenda
+        def node_for(components: tuple[int, ...] | None, agenda: int) -> int | None:
+            for component in reversed(components or ()):
+                cell = component, agenda
                 agenda = numbers.setdefault(cell, len(cells))
                 if agenda == len(cells):
                     cells.append(cell)
-            if parts is None or not agenda:
+            if components is None or not agenda:
                 return None
             if indices.setdefault(agenda, len(agendas)) == len(agendas):
                 agendas.append(agenda)
@@ -82,7 +81,7 @@ class Plan:
             check()
             if len(agendas) > most:
                 return None
-            part, rest = cells[agenda]
-            step = self.steps[part]
+            component, rest = cells[agenda]
+            step = self.steps[component]
             nodes.append(Node(step.probe, node_for(step.active, rest), node_for(step.inactive, rest)))
         return TreePolicy(nodes)

@@ -68,7 +68,7 @@ def fit_chance(e: str, rows: Sequence[SampledRow], chances: Mapping[str, fmpq]) 
         else:
             chain.append(row)
     for chain in chains:
-        # A row with no more room than one inside it makes that one redundant.
+        # A row with no more capacity than one inside it makes that one redundant.
         needed: list[SampledRow] = []
         for row in reversed(chain):
             if not needed or row.capacity < needed[-1].capacity:

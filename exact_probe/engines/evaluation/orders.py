@@ -24,17 +24,17 @@ def propagate_order(
 ) -> None:
     """Adds each element's chance to be allowed at its turn in the space's order, from weighted states.
 
-    Separate parts of a state travel on their own: a part's mass is the chance that it ever arises.
+    Connected components travel on their own: a component's mass is the chance that it ever arises.
     """
     waiting: list[dict[int, fmpq]] = [{} for _ in space.ids]
 
     def arrive(state: int, mass: fmpq, bundles: Sequence[Bundle] | None = None) -> None:
-        free, parts = space.split(state, bundles)
+        free, components = space.split(state, bundles)
         for e in members(free):
             allowed[e] += mass
-        for part in parts:
-            masses = waiting[first(part)]
-            masses[part] = masses[part] + mass if part in masses else mass
+        for component in components:
+            masses = waiting[first(component)]
+            masses[component] = masses[component] + mass if component in masses else mass
 
     for state, mass in starts:
         arrive(state, mass)

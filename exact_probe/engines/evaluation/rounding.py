@@ -83,7 +83,7 @@ class _TwoOrders:
         e = first(inner)
         chance = ONE
         if outer >> e & 1:
-            rivals = next((part for part in self.outer.split(outer)[1] if part >> e & 1), 0)
+            rivals = next((component for component in self.outer.split(outer)[1] if component >> e & 1), 0)
             f = min(members(rivals & self.outer.elements), key=self.turn.__getitem__, default=e)
             chance = self.sample[f]
             yield inner & ~(1 << f), outer ^ 1 << f, 1 - chance
@@ -99,8 +99,8 @@ class _TwoOrders:
         yield inactive, outer, chance * (1 - self.p[e])
 
     def _ties(self, inner: int, outer: int) -> list[int]:
-        parts = self.inner.split(inner)[1] + self.outer.split(outer)[1]
-        return [part & self.inner.elements for part in parts]
+        components = self.inner.split(inner)[1] + self.outer.split(outer)[1]
+        return [component & self.inner.elements for component in components]
 
     def _arrive(self, inner: int, outer: int, mass: fmpq) -> None:
         blocks = joined(self._ties(inner, outer))
@@ -136,10 +136,10 @@ def _losses(
         for bit, share in draw:
             sampled, mass = sampled | bit, mass * share
         lost = drawn & ~sampled
-        for entries, room in falling:
+        for entries, residual in falling:
             for size, bit in entries:
-                room -= size if sampled & bit else 0
-                if room < 0:
+                residual -= size if sampled & bit else 0
+                if residual < 0:
                     lost |= union(other for smaller, other in entries if smaller <= size)
                     break
         if mass:

@@ -67,10 +67,10 @@ class Unconnected:
 
 def _unspanned_chance(matroid: Constraint, e: str, others: Mapping[str, fmpq]) -> fmpq:
     space = Space([*others, e], inner=[matroid])
-    free, parts = space.split(space.start)
+    free, components = space.split(space.start)
     last = len(others)
     reached = [ZERO] * (last + 1)
-    own_component = [(part, ONE) for part in (free, *parts) if part >> last & 1]
+    own_component = [(component, ONE) for component in (free, *components) if component >> last & 1]
     propagate_order(space, [*others.values(), ONE], [ONE] * (last + 1), reached, own_component)
     return reached[last]
 

@@ -1,4 +1,4 @@
-"""How rows and trackers keep their part of a state, each in a field of bits of its own.
+"""How rows and trackers keep their share of a state, each in a field of bits of its own.
 
 A rule's `sight` is the bits of a state on which its `take` depends.
 """
@@ -16,7 +16,7 @@ Move: TypeAlias = tuple[int, int, int, int]
 
 
 class RowRule:
-    """A row in integers. Its field holds the room left, or 0 once the row can no longer bind."""
+    """A row in integers. Its field holds the residual capacity, or 0 once the row can no longer bind."""
 
     def __init__(self, sizes: Mapping[int, int], capacity: int, inner: bool, shift: int) -> None:
         self.sizes = sizes
@@ -31,31 +31,31 @@ class RowRule:
         self.mentioned = union(self.of_size.values())
         self.counts = list(self.of_size) == [1]
 
-    def room(self, state: int) -> int:
-        """Returns what the field holds."""
+    def residual(self, state: int) -> int:
+        """Returns the residual capacity."""
         return (state & self.field) >> self.shift
 
     def take(self, state: int, e: int) -> tuple[int, int]:
         """Returns the bits to clear and the bits to set when `e` is taken."""
-        room = self.room(state)
-        if not room:
+        residual = self.residual(state)
+        if not residual:
             return 0, 0
-        room -= self.sizes[e]
+        residual -= self.sizes[e]
         clear = self.field
         for size, some in self.by_size:
-            if size <= room:
+            if size <= residual:
                 break
             clear |= some
-        return clear, room << self.shift
+        return clear, residual << self.shift
 
-    def binding_room(self, state: int) -> int:
-        """Returns the room left if the live elements can overflow it, and otherwise 0."""
-        room = (state & self.field) >> self.shift
+    def binding_residual(self, state: int) -> int:
+        """Returns the residual capacity if the live elements can overflow it, and otherwise 0."""
+        residual = (state & self.field) >> self.shift
         load = 0
         for size, some in self.by_size:
             load += size * (state & some).bit_count()
-            if load > room:
-                return room
+            if load > residual:
+                return residual
         return 0
 
 
@@ -78,22 +78,22 @@ class Bundle:
         fields = 0
         fewest = None
         for row in self.rows:
-            room = row.binding_room(seen)
-            if room and row.counts:
-                # Whatever is chosen was probed, so a count yields to an earlier one that is no larger.
-                if fewest is not None and fewest <= room:
+            residual = row.binding_residual(seen)
+            if residual and row.counts:
+                # Lemma "slack rows": a count is implied by an earlier one that is no larger.
+                if fewest is not None and fewest <= residual:
                     continue
-                fewest = room
-            fields |= room << row.shift
+                fewest = residual
+            fields |= residual << row.shift
         return fields and fields | seen & self.mentioned
 
     def ends_at_success(self, state: int) -> bool:
-        """Returns whether an inner row has room for just one more element."""
-        return any(row.inner and row.room(state) == 1 for row in self.counting)
+        """Returns whether an inner row has a residual capacity of just one element."""
+        return any(row.inner and row.residual(state) == 1 for row in self.counting)
 
 
 class TrackedRule:
-    """A tracker. Its field holds the number of its residue, or 0 once it can no longer bind."""
+    """A tracker. Its field holds the number of its contraction, or 0 once it can no longer bind."""
 
     WIDTH = 32
 
@@ -104,7 +104,7 @@ class TrackedRule:
         self.mentioned = tracker.mentioned
         self.field = (1 << self.WIDTH) - 1 << shift
         self.sight = self.field | self.mentioned
-        self._residues: list[Hashable] = [None]
+        self._contractions: list[Hashable] = [None]
         self._numbers: dict[Hashable, int] = {}
         self.start = self._bits(tracker.start)
 
@@ -112,25 +112,25 @@ class TrackedRule:
         """Returns the bits to clear and the bits to set when `e` is taken."""
         if not state & self.field:
             return 0, 0
-        residue, blocked = self.tracker.take(self._residue(state), e, state & self.mentioned & ~(1 << e))
-        return self.field | blocked, self._bits(residue)
+        after, blocked = self.tracker.take(self._contraction(state), e, state & self.mentioned & ~(1 << e))
+        return self.field | blocked, self._bits(after)
 
     def groups(self, state: int) -> Sequence[int]:
         """Returns the sets of live elements that the tracker ties together."""
         live = state & self.mentioned
-        return self.tracker.groups(self._residue(state), live) if live and state & self.field else ()
+        return self.tracker.groups(self._contraction(state), live) if live and state & self.field else ()
 
-    def reduced(self, state: int, part: int) -> int:
-        """Returns the field for the live elements of `part`."""
-        return self._bits(self.tracker.reduce(self._residue(state), part & self.mentioned))
+    def reduced(self, state: int, component: int) -> int:
+        """Returns the field for the live elements of `component`."""
+        return self._bits(self.tracker.reduce(self._contraction(state), component & self.mentioned))
 
-    def _residue(self, state: int) -> Hashable:
-        return self._residues[(state & self.field) >> self.shift]
+    def _contraction(self, state: int) -> Hashable:
+        return self._contractions[(state & self.field) >> self.shift]
 
-    def _bits(self, residue: Hashable) -> int:
-        number = self._numbers.setdefault(residue, len(self._residues))
-        if number == len(self._residues):
-            self._residues.append(residue)
+    def _bits(self, contraction: Hashable) -> int:
+        number = self._numbers.setdefault(contraction, len(self._contractions))
+        if number == len(self._contractions):
+            self._contractions.append(contraction)
         return number << self.shift
 
 
@@ -145,7 +145,7 @@ def move(rules: Sequence[RowRule | TrackedRule], state: int, e: int) -> Move:
             clear_inactive |= clear
             set_inactive |= put
     for rule in rules:
-        # Forget at once the room of a rule that success empties, so that more states meet unsplit.
+        # Forget at once the field of a rule that success empties, so that more states meet unsplit.
         if not rule.mentioned & ~clear_active:
             set_active &= ~rule.field
     return ~clear_active, set_active, ~clear_inactive, set_inactive

@@ -80,33 +80,33 @@ class Space:
         return outcomes
 
     def split(self, state: int, bundles: Sequence[Bundle] | None = None) -> tuple[int, list[int]]:
-        """Returns the live elements that nothing can block, and a state for each separate problem left.
+        """Returns the live elements that nothing can block, and a state for each connected component.
 
-        Parts share no rule that can still bind, so no probe in one changes what another allows.
+        Components share no rule that can still bind, so their values add (lemma "components").
         To save time, give the `bundles` of an earlier state.
         """
         main = 0
         others = []
         for bundle in self.bundles_of(state) if bundles is None else bundles:
-            piece = bundle.known.get(state & bundle.window)
-            if piece is None:
+            local = bundle.known.get(state & bundle.window)
+            if local is None:
                 self._count_entry()
-                piece = bundle.known[state & bundle.window] = bundle.settle(state & bundle.window)
-            if piece & main or not main:
-                main |= piece
-            elif piece:
-                others.append(piece)
+                local = bundle.known[state & bundle.window] = bundle.settle(state & bundle.window)
+            if local & main or not main:
+                main |= local
+            elif local:
+                others.append(local)
         if not others and not self.tracked:
             return state & self.elements & ~main, [main] if main else []
         tied = [(rule, rule.groups(state)) for rule in self.tracked]
-        parts = joined([main, *others, *(group for _, groups in tied for group in groups)])
+        components = joined([main, *others, *(group for _, groups in tied for group in groups)])
         for rule, groups in tied:
             bound = union(groups)
-            parts = [part | rule.reduced(state, part) if part & bound else part for part in parts]
-        return state & self.elements & ~union(parts), parts
+            components = [each | rule.reduced(state, each) if each & bound else each for each in components]
+        return state & self.elements & ~union(components), components
 
     def reduce(self, state: int) -> int:
-        """Returns the state with all that can no longer bind forgotten, in one piece."""
+        """Returns the state with all that can no longer bind forgotten, but not split."""
         reduced = state & self.elements | union(bundle.settle(state) for bundle in self.bundles_of(state))
         return reduced | union(rule.reduced(state, state) for rule in self.tracked if rule.groups(state))
 
@@ -129,16 +129,16 @@ class Space:
             bundles.append(bundle)
         return bundles
 
-    def private(self, part: int, bundles: Sequence[Bundle]) -> int:
-        """Returns the elements of a part that one of its bundles binds, and no other rule."""
+    def private(self, component: int, bundles: Sequence[Bundle]) -> int:
+        """Returns the elements of a component that one of its bundles binds, and no other rule."""
         seen = shared = 0
         for rule in self.tracked:
-            if part & rule.field:
+            if component & rule.field:
                 shared |= rule.mentioned
         for bundle in bundles:
             shared |= seen & bundle.mentioned
             seen |= bundle.mentioned
-        return part & seen & ~shared
+        return component & seen & ~shared
 
     def _new_move(self, state: int, e: int) -> Move:
         self._count_entry()

@@ -1,7 +1,7 @@
 """Residual states of the constraints that have no rows, and of the deadlines' clock.
 
-A tracker sums up the elements taken so far in a `residue`. Its `live` argument holds only elements
-that it mentions and that can each still be added.
+A tracker describes its constraint's `contraction` by the elements taken so far. Its `live` argument holds
+only elements that it mentions and that can each still be added. See lemma "contraction" in docs/internals.md.
 """
 
 from __future__ import annotations
@@ -30,20 +30,20 @@ class Tracker(ABC, Generic[R]):
     start: R
 
     @abstractmethod
-    def take(self, residue: R, e: int, live: int) -> tuple[R, int]:
-        """Returns the residue after taking `e`, and the others of `live` that this blocks."""
+    def take(self, contraction: R, e: int, live: int) -> tuple[R, int]:
+        """Returns the contraction after taking `e`, and the others of `live` that this blocks."""
 
     @abstractmethod
-    def groups(self, residue: R, live: int) -> Sequence[int]:
+    def groups(self, contraction: R, live: int) -> Sequence[int]:
         """Returns disjoint sets of `live` that do not affect one another. The rest can never be blocked."""
 
-    def reduce(self, residue: R, live: int) -> R:
-        """Returns a residue that acts the same on `live`, and is shared by as many histories as may be."""
-        return residue
+    def reduce(self, contraction: R, live: int) -> R:
+        """Returns a contraction that acts the same on `live`, and that many histories share."""
+        return contraction
 
 
 class OracleTracker(Tracker[int]):
-    """The default, from the independence test alone: the residue is the set taken."""
+    """The default, from the independence test alone: a contraction is named by the set taken."""
 
     def __init__(self, constraint: Constraint, ids: Sequence[str]) -> None:
         self.constraint = constraint
@@ -54,12 +54,12 @@ class OracleTracker(Tracker[int]):
         self.start = 0
         self.loops = self._blocked(0, self.mentioned)
 
-    def take(self, residue: int, e: int, live: int) -> tuple[int, int]:
-        taken = residue | 1 << e
+    def take(self, contraction: int, e: int, live: int) -> tuple[int, int]:
+        taken = contraction | 1 << e
         return taken, self._blocked(taken, live)
 
-    def groups(self, residue: int, live: int) -> Sequence[int]:
-        return () if self.allows(residue | live) else (live,)
+    def groups(self, contraction: int, live: int) -> Sequence[int]:
+        return () if self.allows(contraction | live) else (live,)
 
     def allows_ids(self, subset: int) -> bool:
         check()
@@ -80,13 +80,13 @@ class MatroidTracker(OracleTracker):
         self.circuits = lru_cache(2**14)(self.greedy_circuits)
         self.first_basis = lru_cache(2**16)(self._first_basis)
 
-    def groups(self, residue: int, live: int) -> Sequence[int]:
+    def groups(self, contraction: int, live: int) -> Sequence[int]:
         # The fundamental circuits of any one basis link exactly the elements of a component.
-        return joined(circuit & live for circuit in self.circuits(residue, live))
+        return joined(circuit & live for circuit in self.circuits(contraction, live))
 
-    def reduce(self, residue: int, live: int) -> int:
+    def reduce(self, contraction: int, live: int) -> int:
         # A taken element in no circuit with the live ones is a coloop, and contracting it changes nothing.
-        return self.first_basis(residue & union(self.circuits(residue, live)))
+        return self.first_basis(contraction & union(self.circuits(contraction, live)))
 
     def greedy_circuits(self, taken: int, live: int) -> list[int]:
         order = [self.ids[e] for subset in (taken, live) for e in members(subset)]
@@ -103,7 +103,7 @@ class MatroidTracker(OracleTracker):
 
 
 class GraphicTracker(Tracker[frozenset[int]]):
-    """The residue is the contracted graph without its vertices' names: the set of edges at each."""
+    """A contraction is a graph without its vertices' names: the set of edges at each."""
 
     def __init__(self, graph: Graphic, ids: Sequence[str]) -> None:
         stars: dict[str, int] = {}
@@ -120,33 +120,33 @@ class GraphicTracker(Tracker[frozenset[int]]):
         self.start = frozenset(stars.values())
         self.core = lru_cache(2**10)(self._core)
 
-    def take(self, residue: frozenset[int], e: int, live: int) -> tuple[frozenset[int], int]:
+    def take(self, contraction: frozenset[int], e: int, live: int) -> tuple[frozenset[int], int]:
         # Two vertices with the same edges are stored once. Then all those edges are parallel.
-        ends = [star for star in residue if star >> e & 1]
+        ends = [star for star in contraction if star >> e & 1]
         if not ends:
-            return residue, 0
-        return residue.difference(ends) | {ends[0] ^ ends[-1]}, ends[0] & ends[-1] & live
+            return contraction, 0
+        return contraction.difference(ends) | {ends[0] ^ ends[-1]}, ends[0] & ends[-1] & live
 
-    def groups(self, residue: frozenset[int], live: int) -> Sequence[int]:
-        return joined(self.core(residue, live))
+    def groups(self, contraction: frozenset[int], live: int) -> Sequence[int]:
+        return joined(self.core(contraction, live))
 
-    def reduce(self, residue: frozenset[int], live: int) -> frozenset[int]:
-        return self.core(residue, live)
+    def reduce(self, contraction: frozenset[int], live: int) -> frozenset[int]:
+        return self.core(contraction, live)
 
     @staticmethod
-    def _core(residue: frozenset[int], live: int) -> frozenset[int]:
+    def _core(contraction: frozenset[int], live: int) -> frozenset[int]:
         """Returns the graph on `live` without its dangling trees, whose edges are in no cycle."""
         while True:
             check()
-            residue = frozenset(kept for star in residue if (kept := star & live))
-            dangling = union([star for star in residue if not star & star - 1])
+            contraction = frozenset(kept for star in contraction if (kept := star & live))
+            dangling = union([star for star in contraction if not star & star - 1])
             if not dangling:
-                return residue
+                return contraction
             live &= ~dangling
 
 
 class Clock(Tracker[int]):
-    """The residue is the number of probes made. Every probe counts, so it ties all elements together."""
+    """A contraction is named by the number of probes made. All probes count, which ties all elements."""
 
     def __init__(self, deadlines: Sequence[int | None]) -> None:
         timed = sorted((deadline, e) for e, deadline in enumerate(deadlines) if deadline is not None)
@@ -155,11 +155,11 @@ class Clock(Tracker[int]):
         self.mentioned = (1 << len(deadlines)) - 1
         self.start = self.loops = 0
 
-    def take(self, residue: int, e: int, live: int) -> tuple[int, int]:
-        return residue + 1, live & self._due_by(residue + 1)
+    def take(self, contraction: int, e: int, live: int) -> tuple[int, int]:
+        return contraction + 1, live & self._due_by(contraction + 1)
 
-    def groups(self, residue: int, live: int) -> Sequence[int]:
-        return (live,) if live & self._due_by(residue + live.bit_count() - 1) else ()
+    def groups(self, contraction: int, live: int) -> Sequence[int]:
+        return (live,) if live & self._due_by(contraction + live.bit_count() - 1) else ()
 
     def _due_by(self, time: int) -> int:
         return self.due[bisect_right(self.times, time)]
