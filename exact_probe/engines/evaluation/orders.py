@@ -5,7 +5,7 @@ Each sweep adds into `probed` as it goes, so what is there when a limit stops it
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from flint import fmpq
 
@@ -13,6 +13,8 @@ from ...base.bits import first, members
 from ...base.limits import check
 from ..states.rules import Bundle
 from ..states.space import Space
+
+_STATE_COST = 20  # beside 1 for each bundle
 
 
 def propagate_order(
@@ -22,7 +24,19 @@ def propagate_order(
     allowed: list[fmpq],
     starts: Iterable[tuple[int, fmpq]],
 ) -> None:
-    """Adds each element's chance to be allowed at its turn in the space's order, from weighted states.
+    """Adds each element's chance to be allowed at its turn in the space's order, from weighted states."""
+    for _ in sweep(space, p, sample, allowed, starts):
+        pass
+
+
+def sweep(
+    space: Space,
+    p: Sequence[fmpq],
+    sample: Sequence[fmpq],
+    allowed: list[fmpq],
+    starts: Iterable[tuple[int, fmpq]],
+) -> Iterator[int]:
+    """Does the work of `propagate_order` one state at a time, and yields a measure of each one's cost.
 
     Connected components travel on their own: a component's mass is the chance that it ever arises.
     """
@@ -48,3 +62,4 @@ def propagate_order(
             for following, share in zip((*space.after(state, e), state ^ 1 << e), shares, strict=True):
                 if share:
                     arrive(following, mass * share, bundles)
+            yield _STATE_COST + len(bundles)

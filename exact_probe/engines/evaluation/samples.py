@@ -14,6 +14,7 @@ from .orders import propagate_order
 from .spans import Unconnected
 
 _WIDE = 8  # vertices on a graph's frontier, from which measuring each edge on its own is the faster way
+_CONES_FROM = 16  # elements; a shorter order has too few states to repay a look at its structure
 
 
 def propagate_sample(
@@ -32,6 +33,11 @@ def propagate_sample(
             probed[e] += mass * sample[e] * (gauge.safe(e) if e in graph.edges else 1)
             if e in graph.edges:
                 gauge.remove(e)
+        return
+    if len(ids) >= _CONES_FROM and not instance.has_deadlines:
+        from .cones import propagate_cones
+
+        propagate_cones(instance, {e: sample[e] for e in ids}, probed, mass)
         return
     space = Space.of(instance, ids)
     allowed = [ZERO] * len(ids)
