@@ -31,11 +31,18 @@ class NotApplicable(ExactProbeError):
 
 
 class LimitReached(ExactProbeError):
-    """Time or memory ran out. `lower` and `upper` are proven bounds; they and `policy` may be None."""
+    """Time or memory ran out. `lower` and `upper` are proven bounds; they and `policy` may be None.
+
+    `kind` is "time", "memory" or "interrupted", or "" for a limit on one function's own work.
+    """
 
     lower: Fraction | None = None
     upper: Fraction | None = None
     policy: Any = None  # a Policy
+
+    def __init__(self, *args: object, kind: str = "") -> None:
+        super().__init__(*args)
+        self.kind = kind
 
 
 class CertificateError(ExactProbeError):

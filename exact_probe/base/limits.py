@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import math
-import mmap
-import os
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
 from time import monotonic
 from typing import TypeVar
 
 from ..errors import InputError, LimitReached
+from . import memory
 
 T = TypeVar("T")
 
 _PULSE = 0.02  # seconds between looks at the memory
+_PAUSE = 0.5  # seconds without a look, after which it may have been the caller's own code that ran
+_TRIFLE = 16 * 2**20  # bytes that are never worth stopping for
 
 # The name of the computation that is running, for a display of progress.
 running: ContextVar[str] = ContextVar("running", default="")
@@ -26,14 +27,52 @@ running: ContextVar[str] = ContextVar("running", default="")
 class _Budget:
     __slots__ = ("deadline", "memory", "next_look", "watch")
 
-    def __init__(self, deadline: float, memory: float, watch: Callable[[], None] | None) -> None:
+    def __init__(self, deadline: float, memory: float | None, watch: Callable[[], None] | None) -> None:
         self.deadline = deadline
         self.memory = memory
         self.watch = watch
         self.next_look = min(deadline, monotonic() + _PULSE)
 
 
-_UNLIMITED = _Budget(math.inf, math.inf, None)
+class _Growth:
+    """How much the process grew during our work. What it gains between our calls is the caller's data."""
+
+    def __init__(self) -> None:
+        self.ours, self.resident, self.seen = 0, 0, -math.inf
+
+    def is_too_large(self, now: float, most: float | None) -> bool:
+        """Returns whether the process is above `most` bytes, or we took our share of what was available.
+
+        That share is half, or four fifths if the caller has set a limit of their own.
+        """
+        resident = memory.resident()
+        change = resident - self.resident
+        self.ours = max(0, self.ours + (change if now - self.seen < _PAUSE else min(change, 0)))
+        self.resident, self.seen = resident, now
+        if change > 0 and self.ours > _TRIFLE and self.ours > (1 if most is None else 4) * memory.available():
+            self.ours = 0  # the next task starts afresh, even if the allocator keeps what this one frees
+            return True
+        return most is not None and resident > most
+
+
+class _Stack:
+    """Python has one recursion limit for all threads, so it is lowered only when none of them needs it."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.wanted = self.before = self.raised = 0
+
+    def reserve(self, frames: int) -> None:
+        with self.lock:
+            if not self.wanted or sys.getrecursionlimit() != self.raised:
+                self.before = self.raised = sys.getrecursionlimit()
+            self.wanted += frames
+            self.raised = max(self.raised, self.before + self.wanted) if self.wanted else self.before
+            sys.setrecursionlimit(self.raised)
+
+
+_growth, _stack = _Growth(), _Stack()
+_UNLIMITED = _Budget(math.inf, None, None)
 _budget: ContextVar[_Budget] = ContextVar("budget", default=_UNLIMITED)
 
 
@@ -41,8 +80,9 @@ _budget: ContextVar[_Budget] = ContextVar("budget", default=_UNLIMITED)
 def limit(seconds: float | None = None, *, megabytes: float | None = None) -> Iterator[None]:
     """Guarantees that work in the block raises LimitReached rather than pass these limits.
 
-    `megabytes` counts the whole process. Blocks nest, and the tighter limit wins. Outside any block
-    there is no time limit, and the memory limit is half of the machine's.
+    `megabytes` counts the whole process. Blocks nest, and the tighter limit wins. Outside any block there
+    is no time limit, and work may take half of the memory that is available; `megabytes` can allow more.
+    A block holds for its own thread alone, so enter it inside each task of a thread pool.
 
     >>> from exact_probe import Element, Instance, optimal
     >>> with limit(seconds=10):
@@ -51,8 +91,9 @@ def limit(seconds: float | None = None, *, megabytes: float | None = None) -> It
     """
     outer = _budget.get()
     deadline = min(outer.deadline, monotonic() + _amount(seconds, "seconds"))
-    memory = min(outer.memory, _amount(megabytes, "megabytes") * 2**20)
-    with _using(_Budget(deadline, memory, outer.watch)):
+    most = None if megabytes is None else _amount(megabytes, "megabytes") * 2**20
+    most = min((each for each in (most, outer.memory) if each is not None), default=None)
+    with _using(_Budget(deadline, most, outer.watch)):
         yield
 
 
@@ -73,11 +114,9 @@ def check() -> None:
     if budget.watch:
         budget.watch()
     if now >= budget.deadline:
-        raise LimitReached("the time limit was reached")
-    resident, mapped = _memory_in_use()
-    most_resident, most_mapped = _machine_limits()
-    if resident > min(budget.memory, most_resident) or mapped > most_mapped:
-        raise LimitReached("the memory limit was reached")
+        raise LimitReached("the time limit was reached", kind="time")
+    if _growth.is_too_large(now, budget.memory):
+        raise LimitReached("the memory limit was reached", kind="memory")
     budget.next_look = min(budget.deadline, now + _PULSE)
 
 
@@ -106,12 +145,11 @@ def seconds_left() -> float:
 @contextmanager
 def deep_recursion(frames: int) -> Iterator[None]:
     """Makes room for `frames` more calls. Calls between Python functions use no C stack."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(before + frames)
+    _stack.reserve(frames + 1)
     try:
         yield
     finally:
-        sys.setrecursionlimit(before)
+        _stack.reserve(-frames - 1)
 
 
 @contextmanager
@@ -120,7 +158,7 @@ def _using(budget: _Budget) -> Iterator[None]:
     try:
         yield
     except MemoryError:
-        raise LimitReached("the memory limit was reached") from None
+        raise LimitReached("the memory limit was reached", kind="memory") from None
     finally:
         _budget.reset(token)
 
@@ -131,29 +169,3 @@ def _amount(value: float | None, name: str) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not value >= 0:
         raise InputError(f"{value!r} is not a number from 0", name)
     return value
-
-
-def _memory_in_use() -> tuple[int, int]:
-    """Returns the resident and the mapped bytes, as far as the system tells."""
-    try:
-        with open("/proc/self/statm", "rb") as statm:
-            mapped, resident = statm.read().split()[:2]
-        return int(resident) * mmap.PAGESIZE, int(mapped) * mmap.PAGESIZE
-    except OSError:
-        import psutil
-
-        return psutil.Process().memory_info().rss, 0
-
-
-@cache
-def _machine_limits() -> tuple[float, float]:
-    """Returns the resident and the mapped bytes at which to stop, with room left to print."""
-    if sys.platform == "win32":
-        import psutil
-
-        return psutil.virtual_memory().total / 2, math.inf
-    import resource
-
-    mapped = resource.getrlimit(resource.RLIMIT_AS)[0]
-    physical = os.sysconf("SC_PHYS_PAGES") * mmap.PAGESIZE
-    return physical / 2, math.inf if mapped == resource.RLIM_INFINITY else 0.8 * mapped

@@ -86,7 +86,7 @@ class Work:
 
     def _look(self) -> None:
         if self.interrupted:
-            raise LimitReached("it was interrupted")
+            raise LimitReached("it was interrupted", kind="interrupted")
         elapsed = monotonic() - self.started
         # While it shows progress, Rich stands in for standard error, and may deny being a terminal.
         if self._status is not None or (elapsed > _QUIET_FOR and sys.stderr.isatty()):

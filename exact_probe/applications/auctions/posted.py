@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from math import prod
 from typing import NamedTuple
 
@@ -102,7 +102,7 @@ class _Seller:
         with deep_recursion(4 * len(self.intervals)):
             revenue = self._revenue(self.space.start)
         tree = self._tree(self.space.start)
-        return Optimal(to_fraction(revenue), lambda most: tree if len(tree.nodes) <= most else None)
+        return Optimal(to_fraction(revenue), partial(_within, tree))
 
     def _revenue(self, state: int) -> fmpq:
         if state not in self.known:
@@ -120,9 +120,8 @@ class _Seller:
             return offer if offer.revenue > self._revenue(passed) else self.known[passed]
         # Markets that share no rule do not affect each other, so one is finished before the next.
         market = next((market for market in self.markets if market >> live[0] & 1), 1 << live[0])
-        return max(
-            (self._offer_to(state, e) for e in live if market >> e & 1), key=lambda offer: offer.revenue
-        )
+        offers = [self._offer_to(state, e) for e in live if market >> e & 1]
+        return max(offers, key=lambda offer: offer.revenue)
 
     def _offer_to(self, state: int, e: int) -> _Offer:
         check()
@@ -154,3 +153,7 @@ class _Seller:
             branches = number(accepted), number(refused) if interval.accepts < 1 else None
             nodes.append(Node(offer_id(buyer, interval.price), *branches))
         return TreePolicy(nodes)
+
+
+def _within(tree: TreePolicy, most: float) -> TreePolicy | None:
+    return tree if len(tree.nodes) <= most else None

@@ -8,8 +8,9 @@ from itertools import accumulate
 import highspy
 from flint import fmpq
 
-from ...base.limits import check, seconds_left
+from ...base.limits import check
 from ...base.rationals import ONE, ZERO
+from .highs import new_highs, run_highs
 from .model import Model
 
 _HUGE = fmpq(10**15)
@@ -18,20 +19,13 @@ _INTERIOR_FROM = 1500  # rows, from which the interior point method is the faste
 
 def guess_basis(model: Model) -> tuple[set[int], set[int]] | None:
     """Returns the basic variables and those at their upper bounds, or None if HiGHS offers no basis."""
-    highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    options: dict[str, bool | int | float | str] = {
-        "output_flag": False,
-        "threads": 1,
-        "solver": "ipm" if len(model.rows) >= _INTERIOR_FROM else "simplex",
-        "simplex_iteration_limit": 100 * (len(model.rows) + len(model.columns)),
-        "ipm_iteration_limit": 200,
-        "time_limit": min(seconds_left(), 1e9),
-    }
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
+    highs = new_highs(
+        solver="ipm" if len(model.rows) >= _INTERIOR_FROM else "simplex",
+        simplex_iteration_limit=100 * (len(model.rows) + len(model.columns)),
+        ipm_iteration_limit=200,
+    )
     highs.passModel(_in_floats(model))
-    highs.run()
-    check()
+    run_highs(highs)  # a basis that is not optimal is still a start
     basis = highs.getBasis()
     if not basis.valid:
         return None

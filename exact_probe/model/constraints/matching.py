@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...base.limits import check, checked
 from ...base.rationals import shown
 from ...base.schemas import by_id, mapping, or_null, record, ref
 from ...base.validation import Json, Label, by_label, field, pair, whole
@@ -58,10 +59,15 @@ class Matching(RowKind):
             return None  # the plain search ends before NetworkX is imported
         import networkx
 
+        class Graph(networkx.Graph):  # type: ignore[type-arg]
+            def neighbors(self, n: Any) -> Any:
+                check()  # the matching asks for neighbours all the time, so limits reach into it
+                return super().neighbors(n)
+
         # Tutte's reduction: an edge is a path of three, and a vertex has a copy for each unit of capacity.
         # An edge adds 2 to a maximum matching if it is taken, and 1 if not.
-        graph: networkx.Graph[tuple[object, ...]] = networkx.Graph()
-        for e in ids:
+        graph = Graph()
+        for e in checked(ids):
             graph.add_edge((e, 0), (e, 1))
             for end, (vertex, _) in enumerate(self._columns[e]):
                 star, capacity = self._own_rows[vertex]
