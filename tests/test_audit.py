@@ -5,13 +5,15 @@ import random
 import subprocess
 import sys
 from fractions import Fraction
+from functools import partial
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exact_probe as ep
 from exact_probe.base.rationals import MAX_DIGITS
+from exact_probe.model.constraints import KINDS
 from exact_probe.solving.solve import SHOWN_BY_ALL
 from proofs_check import definitions as plain
 from proofs_check.auditing import audit, budget, guarantees
@@ -19,6 +21,7 @@ from proofs_check.auditing.case import Case, Refuted
 from proofs_check.auditing.evaluation import Propagation
 from proofs_check.auditing.optima import best_order, best_tree, sure_weight
 from proofs_check.auditing.schemes import Safety
+from proofs_check.definitions import kinds
 from proofs_check.definitions.schemes import survivors
 from tests.strategies import POLICIES, instances, policies
 from tests.support import EXAMPLES, ROOT, call
@@ -215,3 +218,25 @@ def test_the_audit_imports_no_solver(tmp_path):
     ours = [name for name in loaded if name.startswith(tuple(f"exact_probe.{each}" for each in solvers))]
     assert not ours
     assert "highspy" not in loaded
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=3)
+@given(data=st.data())
+def test_the_judge_asks_a_built_in_kind_for_nothing_but_its_file_form(kind, data):
+    instance = data.draw(instances(kind, most=4))
+    result = ep.solve(instance, SHOWN_BY_ALL).to_json()
+    with pytest.MonkeyPatch.context() as patch:
+        for each in (*instance.inner, *instance.outer):
+            patch.setattr(each, "__dict__", {"to_json": partial(dict, each.to_json())})
+        for built_in in KINDS.values():
+            patch.setattr(built_in, "is_matroid", not built_in.is_matroid)
+        assert audit(instance, result).verdict == "confirmed"
+        assert plain.lp(instance) == Fraction(result["lp"]["value"])
+
+
+def test_a_kind_without_a_twin_is_unchecked(monkeypatch):
+    monkeypatch.setattr(kinds, "_declared", dict)
+    (finding,) = audit(ep.load(HIRING), {"optimal": {"value": "84/25"}}).findings
+    assert finding.verdict == "unchecked"
+    assert '"uniform" has no twin' in finding.detail

@@ -1,4 +1,4 @@
-"""Whatever a kind overrides for speed agrees with its independence test."""
+"""Whatever a kind overrides for speed agrees with its independence test, and that with its plain twin."""
 
 from itertools import product
 
@@ -12,7 +12,7 @@ from exact_probe.engines.states.trackers import OracleTracker, tracker_for
 from exact_probe.model.constraints import KINDS
 from exact_probe.testing import strategies as public
 from proofs_check import definitions as plain
-from proofs_check.definitions.rows import written_rows
+from proofs_check.definitions.kinds import twin_of
 from proofs_check.definitions.systems import subsets
 from tests.strategies import hidden
 
@@ -28,11 +28,14 @@ def test_overrides_equal_the_defaults(kind, data):
     system = ep.System(IDS, (default,))
     assert not constraint.is_matroid or plain.is_matroid(system)
 
-    rows, written = constraint.rows_on(IDS), written_rows(constraint, IDS)
+    twin = twin_of(constraint)
+    assert (twin.kind, twin.is_matroid) == (kind, constraint.is_matroid)
+    assert sorted(twin.scope(IDS)) == constraint.mentioned_among(IDS)
+    rows, written = constraint.rows_on(IDS), twin.rows_on(IDS)
     assert (rows is None) == (written is None)
     for subset in subsets(IDS):
         fits = system.is_independent(subset)
-        assert constraint.is_independent(subset) == fits
+        assert constraint.is_independent(subset) == twin.allows(subset) == fits
         if rows is not None:
             for listed in (rows, written, [row.in_integers(IDS) for row in rows]):
                 assert all(sum(sizes.get(e, 0) for e in subset) <= most for sizes, most in listed) == fits

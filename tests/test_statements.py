@@ -13,7 +13,7 @@ from exact_probe.applications import Auction, Buyer, matching_market
 from exact_probe.model.constraints import KINDS
 from proofs_check import STATEMENTS, families
 from proofs_check import definitions as plain
-from proofs_check.definitions.rows import written_rows
+from proofs_check.definitions.kinds import twin_of
 from proofs_check.definitions.schemes import samples
 from proofs_check.running.corpus import corpus
 from proofs_check.statements import TooLarge, flows, paths, tightest
@@ -119,7 +119,7 @@ def test_the_witness_for_lemma_3_5_has_the_stated_numbers():
 def test_the_chance_to_fit_a_flow_is_that_of_listing_the_samples():
     instance = families.crowded_flow(["2", "1.9"], sizes=["1", "3/4"])
     chances = {e.id: e.p / 3 for e in instance.elements[:7]}
-    rows = written_rows(instance.inner[0], instance.ids)
+    rows = twin_of(instance.inner[0]).rows
     fitting = (
         chance
         for chance, drawn in samples(chances)

@@ -56,25 +56,25 @@ class ParallelCopies(Constraint):
     def __init__(self, original: Constraint, copies: Copies) -> None:
         self._copies = {buyer: copies[buyer] for buyer in original.mentioned_among(copies)}
         self.original_of = {e: buyer for buyer, own in self._copies.items() for e in own}
-        self._original = original
+        self.original = original
         self._alone = System(tuple(self._copies), (original,))
         self.elements = tuple(self.original_of)
         self.is_matroid = original.is_matroid
 
     def __repr__(self) -> str:
-        return f"ParallelCopies({self._original!r})"
+        return f"ParallelCopies({self.original!r})"
 
     def is_independent(self, ids: frozenset[str]) -> bool:
         buyers = [self.original_of[e] for e in self.mentioned_among(ids)]
-        return len(set(buyers)) == len(buyers) and self._original.allows_ids(buyers)
+        return len(set(buyers)) == len(buyers) and self.original.allows_ids(buyers)
 
     def to_json(self) -> Json:
-        if isinstance(self._original, Transversal):
+        if isinstance(self.original, Transversal):
             # Copies that share their buyer's slots give the same policies, and by Hall's theorem the same LP.
-            return _copied(self._original, self._copies)
-        if not isinstance(self._original, Builtin):
-            raise InputError(f"a constraint of the class {type(self._original).__name__} has no file form")
-        sets = self._original.maximal_sets if isinstance(self._original, Explicit) else self._alone.bases()
+            return _copied(self.original, self._copies)
+        if not isinstance(self.original, Builtin):
+            raise InputError(f"a constraint of the class {type(self.original).__name__} has no file form")
+        sets = self.original.maximal_sets if isinstance(self.original, Explicit) else self._alone.bases()
         choices = [[self._copies[buyer] for buyer in buyers if self._copies.get(buyer)] for buyers in sets]
         if sum(prod(map(len, each)) for each in choices) > MAX_WRITTEN_SETS:
             cause = f"with a copy for each price it has more than {MAX_WRITTEN_SETS:,} maximal sets to write"
@@ -85,7 +85,7 @@ class ParallelCopies(Constraint):
         first: dict[str, str] = {}
         for e in ids:
             first.setdefault(self.original_of[e], e)
-        circuits = self._original.greedy_circuits(list(first))
+        circuits = self.original.greedy_circuits(list(first))
         rests = {
             e: [first[buyer] for buyer in circuits.get(self.original_of[e], [self.original_of[e]])]
             for e in ids

@@ -12,7 +12,8 @@ from flint import fmpq
 from exact_probe.base.limits import check, limit, seconds_left
 from exact_probe.base.validation import Label
 from exact_probe.errors import LimitReached
-from exact_probe.model.system import System
+
+from ..definitions.kinds import PlainSystem
 
 T = TypeVar("T")
 
@@ -78,7 +79,7 @@ def for_each(things: Iterable[T], examine: Callable[[T], object]) -> None:
 
 
 @dataclass(frozen=True)
-class Metered(System):
+class Metered(PlainSystem):
     """A system that charges for each independence test, which is how the definitions' work is counted."""
 
     budget: Budget

@@ -13,10 +13,10 @@ from exact_probe.base.rationals import ONE, shown, to_fmpq, to_fraction, total
 from exact_probe.model.constraints import Constraint
 from exact_probe.model.instance import Instance
 
+from ..definitions.kinds import twin_of
 from ..definitions.probing import outer_with_chain
 from ..definitions.relaxations import chain_rows
-from ..definitions.rows import Row, written_rows
-from ..definitions.systems import mentioned
+from ..definitions.rows import Row
 from .budget import USUAL, Budget, Metered
 from .reading import KEYS
 from .rulings import Grade, Ruling
@@ -46,7 +46,8 @@ class Rule:
         self.case = case
         self.constraint = constraint
         self.is_chain = is_chain
-        self.ids = frozenset(mentioned(constraint, case.instance.ids))
+        self.twin = twin_of(constraint)
+        self.ids = frozenset(self.twin.scope(case.instance.ids))
         self.system = case.system([self])
 
     @cached_property
@@ -56,7 +57,7 @@ class Rule:
         if self.is_chain:
             self.case.budget.spend(len(self.ids) * len({e.deadline for e in instance.elements}) // 2)
             return chain_rows(instance)
-        rows = written_rows(self.constraint, instance.ids)
+        rows = self.twin.rows_on(instance.ids)
         return rows and [Row({e: size for e, size in sizes.items() if size}, most) for sizes, most in rows]
 
 

@@ -12,6 +12,7 @@ from math import ceil
 from exact_probe.base.rationals import short
 
 from .. import definitions as plain
+from ..definitions.constraints import Explicit
 from .budget import SMALL, OverBudget
 from .case import Bracket, Case, Refuted, Rule
 
@@ -65,15 +66,15 @@ def _heaviest(weights: Iterable[tuple[Iterable[str], Fraction]]) -> Fraction:
 
 def _own_k(case: Case, rule: Rule) -> Fraction:
     """Returns a bound on the exact k of one constraint."""
-    if rule.constraint.is_matroid:
+    if rule.twin.is_matroid:
         return Fraction(1)
-    if rule.constraint.kind == "matching":
+    if rule.twin.kind == "matching":
         return Fraction(2)
     if (k := _exact_k(case, [rule])) is not None:
         return k
     rank = len(rule.ids)  # k is at most the rank
-    if rule.constraint.kind == "explicit":
-        rank = max(len(rule.ids.intersection(one)) for one in rule.constraint.to_json()["maximal_sets"])
+    if isinstance(rule.twin, Explicit):
+        rank = max(len(rule.ids.intersection(one)) for one in rule.twin.sets)
     if not rule.rows:
         return Fraction(max(rank, 1))
     if len(rule.rows) == 1:

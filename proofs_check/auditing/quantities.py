@@ -26,7 +26,7 @@ from .policies import earnings, judge_policy
 from .reading import KEYS, Claims, read_result
 from .relaxations import judge_lp, lp_value
 from .rounding import judge_plan
-from .rulings import Audit
+from .rulings import Audit, Ruling
 
 _PLAIN_SEARCH_UP_TO = 8  # elements for which the definitions' own searches are tried
 _OWN_SEARCH = ("optimal", "nonadaptive", "lp", "greedy")  # any other quantity is recomputed by its twin
@@ -49,7 +49,10 @@ def audit(instance: Instance, result: Report | Mapping[str, Any], *, effort: flo
     if isinstance(effort, bool) or not isinstance(effort, int | float) or not effort > 0:
         raise InputError(f"{shown(effort)} is not a number above 0", "effort")
     stated, unknown = read_result(result.to_json() if isinstance(result, Report) else result)
-    case = Case(instance, effort)
+    try:
+        case = Case(instance, effort)
+    except NotApplicable as reason:
+        return Audit(tuple(Ruling(name, "value", "unchecked", str(reason)) for name in stated))
     claims = {name: each for name, each in stated.items() if _applies(case, name, each)}
     share = _judge_certificates(case, claims)
     _recompute(case, claims, share)

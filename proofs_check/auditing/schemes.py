@@ -90,7 +90,7 @@ class Safety:
             for sizes, bound in rule.rows or ():
                 row = Row({e: size for e, size in sizes.items() if e in chances}, bound)
                 for e in row.sizes if sum(row.sizes.values()) > bound else ():
-                    self.rows[e].append((row, drops and rule.constraint.kind == "packing"))
+                    self.rows[e].append((row, drops and rule.twin.kind == "packing"))
 
     def at_least(self, e: str) -> Fraction:
         """An element is safe if it fits its rows beside all that is drawn before it, and each other rule.

@@ -1,8 +1,8 @@
 """The paper's definitions, literally and slowly: the second implementation, which judges the solvers.
 
-It takes from `exact_probe` only the data of instances and policies, each constraint's independence test
-and file form, and the check of the time limit. Beside this package it needs `rows`, which reads the file
-forms, and a textbook `simplex`. Everything takes exponential time, and suits up to about seven elements.
+It takes from `exact_probe` only the data of instances and policies, each constraint's file form, and the
+check of the time limit. It has its own independence tests, in `constraints`, and a textbook `simplex`.
+Everything takes exponential time, and suits up to about seven elements.
 
 >>> from exact_probe import load
 >>> optimal(load("examples/hiring.json"))

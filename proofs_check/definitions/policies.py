@@ -12,6 +12,7 @@ from exact_probe.errors import InputError, NotApplicable
 from exact_probe.model.instance import Element, Instance
 from exact_probe.model.policies import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
 
+from .kinds import is_independent
 from .probing import may_probe, meets_chain
 from .schemes import survivors
 from .twins import Twin
@@ -128,9 +129,9 @@ def _deadline_paths(instance: Instance, order: Sequence[str]) -> list[Path]:
         for path in now:
             check()
             more = [*path.probed, e.id]
-            fits_outer = instance.outer.is_independent(more) and meets_chain(instance, more)
+            fits_outer = is_independent(instance.outer, more) and meets_chain(instance, more)
             time = len(path.probed) - len(path.simulated) + 1
-            if not (fits_outer and instance.inner.is_independent(path.chosen | {e.id})):
+            if not (fits_outer and is_independent(instance.inner, path.chosen | {e.id})):
                 after.append(path)
             elif e.deadline is None or time <= e.deadline:
                 after += path.outcomes(e)

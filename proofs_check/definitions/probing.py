@@ -11,6 +11,7 @@ from exact_probe.model.constraints import Custom
 from exact_probe.model.instance import Element, Instance
 from exact_probe.model.system import System
 
+from .kinds import is_independent
 from .twins import Twin
 
 
@@ -19,8 +20,8 @@ def may_probe(instance: Instance, probed: frozenset[str], chosen: frozenset[str]
     return (
         e.id not in probed
         and (e.deadline is None or len(probed) + 1 <= e.deadline)
-        and instance.outer.is_independent(probed | {e.id})
-        and instance.inner.is_independent(chosen | {e.id})
+        and is_independent(instance.outer, probed | {e.id})
+        and is_independent(instance.inner, chosen | {e.id})
     )
 
 

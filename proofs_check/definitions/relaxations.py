@@ -9,10 +9,11 @@ from exact_probe.base.validation import one_of
 from exact_probe.model.instance import Instance
 from exact_probe.model.system import System
 
+from .kinds import is_independent, twin_of
 from .probing import outer_with_chain
-from .rows import Row, count_row, written_rows
+from .rows import Row, count_row
 from .simplex import maximize
-from .systems import mentioned, subsets
+from .systems import subsets
 from .twins import Twin
 
 
@@ -41,14 +42,14 @@ def inequalities(instance: Instance, relaxation: str = "natural") -> list[Row]:
 def loops(instance: Instance) -> list[str]:
     """Returns the elements that are dependent on their own, on either side."""
     sides = (instance.inner, instance.outer)
-    return [e for e in instance.ids if not all(side.is_independent([e]) for side in sides)]
+    return [e for e in instance.ids if not all(is_independent(side, [e]) for side in sides)]
 
 
 def rank_rows(system: System) -> list[Row]:
     """Returns z(T) <= rank(T) for each dependent T. The independent ones follow from z <= 1."""
     ranks: dict[frozenset[str], int] = {}
     for subset in subsets(system.ground):
-        independent = system.is_independent(subset)
+        independent = is_independent(system, subset)
         ranks[subset] = len(subset) if independent else max(ranks[subset - {e}] for e in subset)
     return [count_row(sorted(subset), rank) for subset, rank in ranks.items() if rank < len(subset)]
 
@@ -57,8 +58,9 @@ def natural_rows(system: System) -> list[Row]:
     """Returns the rows of each listed constraint: those that it writes, or else its rank inequalities."""
     rows: list[Row] = []
     for constraint in system:
-        written = None if constraint.is_matroid else written_rows(constraint, system.ground)
-        alone = System(mentioned(constraint, system.ground), (constraint,))
+        twin = twin_of(constraint)
+        written = None if twin.is_matroid else twin.rows_on(system.ground)
+        alone = System(twin.scope(system.ground), (constraint,))
         rows += rank_rows(alone) if written is None else written
     return rows
 

@@ -11,7 +11,8 @@ from exact_probe.model.instance import Instance
 from exact_probe.model.policies import Mixture, RoundingPolicy
 from exact_probe.model.system import System
 
-from .rows import Row, written_rows
+from .kinds import is_independent, twin_of
+from .rows import Row
 from .systems import independent_sets, subsets
 
 
@@ -27,7 +28,7 @@ def accepted(system: System, order: Iterable[str], drawn: frozenset[str]) -> fro
     """Returns what the ordered scheme keeps of `drawn`: each element in turn, if it still fits."""
     kept: frozenset[str] = frozenset()
     for e in order:
-        if e in drawn and system.is_independent(kept | {e}):
+        if e in drawn and is_independent(system, kept | {e}):
             kept |= {e}
     return kept
 
@@ -35,7 +36,7 @@ def accepted(system: System, order: Iterable[str], drawn: frozenset[str]) -> fro
 def is_safe(system: System, order: Sequence[str], drawn: frozenset[str], e: str) -> bool:
     """Returns whether `e` fits beside every independent set of the drawn elements before it."""
     before = drawn.intersection(order[: order.index(e)])
-    return all(system.is_independent(some | {e}) for some in independent_sets(system, before))
+    return all(is_independent(system, some | {e}) for some in independent_sets(system, before))
 
 
 def safe_chance(system: System, mixture: Mixture, chances: Mapping[str, Fraction], e: str) -> Fraction:
@@ -49,8 +50,10 @@ def safe_chance(system: System, mixture: Mixture, chances: Mapping[str, Fraction
 
 def survivors(instance: Instance, policy: RoundingPolicy) -> dict[frozenset[str], Fraction]:
     """Returns the distribution of P in Algorithm 3.1: what the outer scheme leaves of the sample."""
-    packings = [each for each in instance.outer if policy.drop_overflow and each.kind == "packing"]
-    rows = [row for each in packings for row in written_rows(each, instance.ids) or ()]
+    packings = [
+        each for each in map(twin_of, instance.outer) if policy.drop_overflow and each.kind == "packing"
+    ]
+    rows = [row for each in packings for row in each.rows or ()]
     distribution: dict[frozenset[str], Fraction] = defaultdict(Fraction)
     for chance, drawn in samples(policy.sample):
         left = frozenset(e for e in drawn if not any(_overflows(row, drawn, e) for row in rows))

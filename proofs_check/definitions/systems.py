@@ -7,8 +7,9 @@ from fractions import Fraction
 from itertools import combinations
 
 from exact_probe.base.limits import check
-from exact_probe.model.constraints import Constraint
 from exact_probe.model.system import System
+
+from .kinds import is_independent, twin_of
 
 
 def subsets(ids: Iterable[str]) -> Iterator[frozenset[str]]:
@@ -26,7 +27,7 @@ def independent_sets(system: System, ids: Iterable[str] | None = None) -> list[f
     for e in system.ground if ids is None else sorted(set(ids)):
         for smaller in list(found):
             check()
-            if system.is_independent(smaller | {e}):
+            if is_independent(system, smaller | {e}):
                 found.append(smaller | {e})
     return found
 
@@ -78,14 +79,9 @@ def listed_k(system: System) -> int | None:
     It is 0 for an empty list, and otherwise at least 1.
     """
     counts = dict.fromkeys(system.ground, 0)
-    for constraint in system:
-        if not constraint.is_matroid and constraint.kind != "matching":
+    for twin in map(twin_of, system):
+        if not twin.is_matroid and twin.kind != "matching":
             return None
-        for e in mentioned(constraint, system.ground):
-            counts[e] += 1 if constraint.is_matroid else 2
+        for e in twin.scope(system.ground):
+            counts[e] += 1 if twin.is_matroid else 2
     return max([1, *counts.values()]) if system.constraints else 0
-
-
-def mentioned(constraint: Constraint, ground: Iterable[str]) -> tuple[str, ...]:
-    """Returns the ids that the constraint does not leave free."""
-    return tuple(ground if constraint.elements is None else map(str, constraint.elements))

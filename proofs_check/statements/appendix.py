@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 import exact_probe as ep
 
 from .. import families
+from ..definitions.kinds import is_independent
 from ..families import BadExample
 from . import algebra
 from .findings import Finding, at_least
@@ -128,6 +129,6 @@ def _is_mixture_of_forests(bad: BadExample) -> bool:
     system = instance.inner or instance.outer
     point = {e.id: bad.y[e.id] * (e.p if instance.inner else 1) for e in instance.elements}
     first, second, parallel = ([e for e in point if e[0] == letter] for letter in "efg")
-    forests = all(system.is_independent([*star, g]) for star in (first, second) for g in parallel)
+    forests = all(is_independent(system, [*star, g]) for star in (first, second) for g in parallel)
     stars = max(point[e] for e in first) + max(point[f] for f in second)
     return forests and max(bad.y.values()) <= 1 and max(stars, sum(point[g] for g in parallel)) <= 1

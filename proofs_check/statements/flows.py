@@ -11,6 +11,7 @@ import exact_probe as ep
 from exact_probe import Constraint, Instance, System, TreeFlow
 from exact_probe.base.limits import check
 
+from ..definitions.kinds import is_independent
 from ..definitions.relaxations import natural_rows
 from ..definitions.rows import Row
 from ..families import crowded_flow, unequal_flow
@@ -109,7 +110,7 @@ def _refutation(instance: Instance, n: int) -> Iterator[Finding]:
     """A scheme keeps large demands or small ones, so c·E[|L| + |S|] <= E max(|L|, |S|)."""
     large, small = instance.ids[: 2 * n], instance.ids[2 * n :]
     yield _full_point(instance)[1]
-    clash = not any(instance.inner.is_independent([e, f]) for e in large for f in small)
+    clash = not any(is_independent(instance.inner, [e, f]) for e in large for f in small)
     yield Finding("every large demand conflicts with every small one", clash)
     counts = [_binomial(len(ids), _B * instance.element(ids[0]).p) for ids in (large, small)]
     pairs = [(i, j, one * other) for i, one in enumerate(counts[0]) for j, other in enumerate(counts[1])]

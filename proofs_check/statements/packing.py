@@ -9,6 +9,7 @@ import exact_probe as ep
 from exact_probe import Constraint, Element, Instance, Knapsack, Packing, RoundingPolicy
 
 from .. import definitions as plain
+from ..definitions.kinds import is_independent
 from ..definitions.relaxations import natural_rows
 from ..definitions.rows import Row
 from ..definitions.systems import subsets
@@ -49,7 +50,7 @@ def theorem_3_3_packing(instance: Instance, *, stays: Callable[..., bool] = _sta
         chances = scaled(b, point)
         table = {drawn: {e: Fraction(stays(e, drawn, rows)) for e in drawn} for drawn in subsets(chances)}
         left = ([e for e in kept if kept[e]] for kept in table.values())
-        yield Finding("what stays is independent", all(map(system.is_independent, left)))
+        yield Finding("what stays is independent", all(is_independent(system, some) for some in left))
         yield Finding("the scheme is monotone", is_monotone(table))
         c = least_chance(table, chances)
         yield at_least("c", c, 1 - 2 * k * b)

@@ -13,6 +13,7 @@ from exact_probe import Constraint, Instance, System
 from exact_probe.base.rationals import to_fmpq
 
 from .. import definitions as plain
+from ..definitions.kinds import is_independent, twin_of
 from ..definitions.relaxations import natural_rows
 from ..definitions.rows import Row
 from ..definitions.schemes import samples
@@ -43,7 +44,8 @@ def constraint_points(
 ) -> Iterator[tuple[System, Point]]:
     """Yields each wanted constraint alone, with the LP's point and then with the even point."""
     alone = {
-        id(each): System(tuple(each.mentioned_among(instance.ids)), (each,)) for each in constraints(instance)
+        id(each): System(tuple(sorted(twin_of(each).scope(instance.ids), key=instance.ids.index)), (each,))
+        for each in constraints(instance)
     }
     for system in alone.values():
         if most is not None and wanted(system[0]):
@@ -56,7 +58,7 @@ def constraint_points(
 
 def even_point(system: System, rows: Iterable[Row]) -> Point:
     """Returns the highest point within the rows that is level but for loops. A vertex has less contention."""
-    ones = {e: Fraction(1) for e in system.ground if system.is_independent([e])}
+    ones = {e: Fraction(1) for e in system.ground if is_independent(system, [e])}
     return dict.fromkeys(
         ones, min([Fraction(1), *(row.bound / row.load(ones) for row in rows if row.load(ones))])
     )

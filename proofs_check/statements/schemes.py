@@ -15,6 +15,7 @@ from exact_probe.base.rationals import to_fraction
 from exact_probe.engines.simplex import Infeasible, LinearProgram
 
 from .. import definitions as plain
+from ..definitions.kinds import twin_of
 from ..definitions.systems import subsets
 from ..families import five_cycle, rank_one
 from . import algebra
@@ -45,7 +46,11 @@ def _matroid_c(b: arb) -> arb:
 
 
 def _some_matroid(instance: Instance) -> str | None:
-    return None if any(each.is_matroid for each in constraints(instance)) else "no constraint is a matroid"
+    return (
+        None
+        if any(twin_of(each).is_matroid for each in constraints(instance))
+        else "no constraint is a matroid"
+    )
 
 
 def _nearly_tight() -> Iterator[Case]:
@@ -69,7 +74,7 @@ def _nearly_tight() -> Iterator[Case]:
     algebra=(algebra.RANK_ONE_LIMIT,),
 )
 def theorem_3_3_matroid(instance: Instance, *, c: Callable[[arb], arb] = _matroid_c) -> Iterator[Finding]:
-    for matroid, point in constraint_points(instance, lambda each: each.is_matroid):
+    for matroid, point in constraint_points(instance, lambda each: twin_of(each).is_matroid):
         for b in _RATES:
             chances = scaled(b, point)
             table = keeping(matroid, best_mixture(matroid, for_solver(chances))[0], chances)
