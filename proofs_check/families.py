@@ -31,8 +31,11 @@ __all__ = [
     "appendix_weight",
     "auction_gap",
     "five_cycle",
+    "long_flow",
     "non_monotone",
     "outer_loop",
+    "star_flow",
+    "three_legs",
     "tight_greedy",
     "unequal_flow",
 ]
@@ -132,8 +135,36 @@ def five_cycle() -> Instance:
     return Instance([Element(e, _HALF) for e in edges], [Matching(edges)], name="five_cycle()")
 
 
+def three_legs() -> Instance:
+    """Returns the matchings of a tree with three legs of two edges, which have no monotone ordered scheme.
+
+    A tree is bipartite, so they are just two partition matroids.
+    """
+    legs = [(f"hip{i}", f"foot{i}") for i in (1, 2, 3)]
+    matroids = [Partition([([hip for hip, _ in legs], 1)]), Partition((leg, 1) for leg in legs)]
+    return Instance([Element(e, _HALF) for leg in legs for e in leg], matroids, name="three_legs()")
+
+
+def star_flow() -> Instance:
+    """Returns the 5-cycle's matchings as a flow: unit demands between consecutive leaves of a star."""
+    demands = {e: ((i, (i + 1) % 5), 1) for i, e in enumerate("abcde")}
+    flow = TreeFlow([(("centre", leaf), 1) for leaf in range(5)], demands)
+    return Instance([Element(e, _HALF) for e in demands], [flow], name="star_flow()")
+
+
+def long_flow(n: int = 20) -> Instance:
+    """Returns a path of n unit edges, with a unit demand on each and then one from end to end, at p = 1/2."""
+    n = _count("n", n)
+    demands = {f"short{i}": ((i - 1, i), 1) for i in range(1, n + 1)} | {"long": ((0, n), 1)}
+    flow = TreeFlow([((i, i + 1), 1) for i in range(n)], demands)
+    return Instance([Element(e, _HALF) for e in demands], [flow], name=f"long_flow({n})")
+
+
 def non_monotone() -> tuple[Instance, RoundingPolicy]:
-    """Returns a path and a run of Algorithm 3.1 on which Lemma 3.5 is false for a non-monotone scheme."""
+    """Returns a path and a run of Algorithm 3.1 on which Lemma 3.5 is false for a non-monotone scheme.
+
+    The sample is b = 5/6 times the feasible point (2/5, 3/5, 3/10).
+    """
     path = Matching({"a": (1, 2), "b": (2, 3), "c": (3, 4)})
     instance = Instance([Element(e, 1) for e in "abc"], [path], [Uniform(2)], "non_monotone()")
     sample = {"a": "1/3", "b": "1/2", "c": "1/4"}
@@ -166,17 +197,19 @@ def crowded_flow(capacities: Iterable[Number], *, sizes: Iterable[Number] = (1,)
     return Instance([*elements, Element("through", last)], [TreeFlow(tree, demands)], name=name)
 
 
-def unequal_flow(n: int = 20) -> Instance:
+def unequal_flow(n: int = 20, *, in_hull: bool = False) -> Instance:
     """Returns a path of 2n unit edges, with a large demand on each and n small ones from end to end.
 
     At y = 1 the large ones have x = 1/2 and the small ones, of size 1/(2n), have x = 1. Every edge is full.
+    With `in_hull` there are 2n small ones at x = 1/2, so that x is the average of two independent sets.
     """
     n = _count("n", n)
+    count, name = (2 * n, f"{n}, in_hull=True") if in_hull else (n, str(n))
     large = {f"large{i}": ((i - 1, i), Fraction(1)) for i in range(1, 2 * n + 1)}
-    small = {f"small{i}": ((0, 2 * n), Fraction(1, 2 * n)) for i in range(1, n + 1)}
+    small = {f"small{i}": ((0, 2 * n), Fraction(1, 2 * n)) for i in range(1, count + 1)}
     flow = TreeFlow([((i, i + 1), 1) for i in range(2 * n)], large | small)
-    elements = [*(Element(e, _HALF) for e in large), *(Element(e, 1) for e in small)]
-    return Instance(elements, [flow], name=f"unequal_flow({n})")
+    elements = [*(Element(e, _HALF) for e in large), *(Element(e, Fraction(n, count)) for e in small)]
+    return Instance(elements, [flow], name=f"unequal_flow({name})")
 
 
 def _count(name: str, value: object) -> int:

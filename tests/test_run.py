@@ -53,10 +53,17 @@ def test_the_whole_run(tmp_path):
     result = proofs_check("--json", "--report", tmp_path / "report.html", "--save", tmp_path / "tightest")
     assert (result.returncode, result.stderr) == (0, "")
     entries = by_id(result)
-    manual = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
-    documented = re.findall(r"^\| `([a-z0-9.-]+)` \| (holds[a-z ]*) \|", manual, re.MULTILINE)
-    assert [(id, entry["verdict"].replace("_", " ")) for id, entry in entries.items()] == documented
-    assert len(entries) == 28
+    printed = {None: "holds", "gap": "holds; gap in its argument", "variant": "holds for a variant"}
+    printed["false"] = "false as printed; holds as amended"
+    for name, later, count in (("paper", False, 28),):
+        manual = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+        documented = re.findall(r"^\| `([a-z0-9.-]+)` \| ([a-z; ]*holds[a-z; ]*) \|", manual, re.MULTILINE)
+        assert documented == [(id, printed[e["flaw"]]) for id, e in entries.items() if e["later"] == later]
+        assert len(documented) == count
+    amended = {"lemma-2.3", "theorem-3.3-k-system", "theorem-3.3-flow"}
+    assert all(
+        e["verdict"] == ("holds_as_amended" if id in amended else "holds") for id, e in entries.items()
+    )
     assert all(entry["checked"] >= 5 and not entry["skipped"] for entry in entries.values())
     assert sum(step["shown"] for entry in entries.values() for step in entry["for_all_parameters"]) == 8
     for id in ("appendix-weight", "appendix-probability", "appendix-product"):
@@ -91,6 +98,17 @@ def test_the_table_says_why_not():
     assert re.search(r"theorem-1\.1 +not applicable +0", result.stdout)
     assert re.search(r"claim-3\.1 +holds +1 +1 +≈1\.215 > 1", result.stdout)
     assert "standard input: its weights differ (theorem-1.1)." in result.stdout
+
+
+def test_the_table_tells_a_false_statement_from_a_gap_and_from_a_variant():
+    table = proofs_check(HIRING, "--only", "theorem-1.2,lemma-2.3,theorem-3.3-k-system").stdout
+    for id, words, heading in (
+        ("theorem-1.2", "holds for a variant", "Established only for a variant of the algorithm"),
+        ("lemma-2.3", "holds; gap in its argument", "True, with a gap in the printed argument"),
+        ("theorem-3.3-k-system", "false as printed; holds as amended", "False as printed"),
+    ):
+        assert re.search(rf"^{id} +{words} +1 ", table, re.MULTILINE)
+        assert re.search(rf"^{heading}\n +{id}: ", table, re.MULTILINE)
 
 
 def test_a_failure_is_exit_1_and_its_instance_is_saved(monkeypatch, tmp_path):

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from itertools import islice, permutations
 from math import factorial
+from random import Random
 
 import pytest
 from flint import arb
@@ -16,12 +17,13 @@ from proofs_check import definitions as plain
 from proofs_check.definitions.kinds import twin_of
 from proofs_check.definitions.schemes import samples
 from proofs_check.running.corpus import corpus
-from proofs_check.statements import TooLarge, flows, paths, tightest
+from proofs_check.statements import TooLarge, flows, recomputed, tightest
+from proofs_check.statements.appendix import on_hubs
 from proofs_check.statements.findings import Finding, at_least, at_least_ball
 from proofs_check.statements.points import is_monotone, keeping, least_chance
 from proofs_check.statements.rounding import runs
-from proofs_check.statements.schemes import has_monotone_mixture
-from proofs_check.statements.simulation import simulating_chances
+from proofs_check.statements.schemes import no_monotone_mixture
+from proofs_check.statements.simulation import simulating_chances, two_sorts
 
 HALF = Fraction(1, 2)
 APPENDIX = [families.appendix_weight, families.appendix_probability, families.appendix_product]
@@ -46,7 +48,9 @@ def test_the_corpus_has_every_kind_on_each_side_and_names_that_differ():
 
 def test_the_corpus_makes_both_schemes_reject_at_once():
     small = (each for each in corpus() if isinstance(each, ep.Instance) and not each.has_deadlines)
-    plans = (ep.rounding_plan(each, y=y, **options) for each in small for y, options in runs(each))
+    plans = (
+        ep.rounding_plan(each, y=y, **options) for each in small for y, options in runs(each, ep.lp(each).y)
+    )
     assert len(list(islice((plan for plan in plans if max(plan.c_in, plan.c_out) < 1), 30))) == 30
 
 
@@ -61,6 +65,55 @@ def test_the_printed_y_meets_every_rank_inequality_and_is_optimal(build):
     bad = build(2)
     assert plain.is_feasible(bad.instance, bad.y)
     assert plain.lp(bad.instance) == sum(e.w * e.p * bad.y[e.id] for e in bad.instance.elements)
+
+
+@pytest.mark.parametrize("build", APPENDIX)
+def test_the_appendix_closed_form_is_that_of_listing_the_paths_in_any_order(build):
+    instance, random = build(2).instance, Random(0)
+    for _ in range(3):
+        order = tuple(random.sample(instance.ids, len(instance.ids)))
+        sample = {e: Fraction(random.randint(1, 4), 4) for e in order}
+        assert on_hubs(instance, sample, [(1, order)]) == plain.evaluate(
+            instance, ep.OrderPolicy(order, sample)
+        )
+
+
+@pytest.mark.parametrize("build", APPENDIX)
+def test_the_solver_evaluates_algorithm_3_1_on_the_appendix_to_the_closed_form(build):
+    bad = build(10)
+    result = ep.rounding(bad.instance, b=HALF, y=bad.y)
+    mixture = result.policy.inner if bad.instance.inner else result.policy.outer
+    assert result.value == on_hubs(bad.instance, result.policy.sample, mixture).value
+
+
+def test_the_variant_run_step_by_step_is_legal_and_chooses_what_the_argument_says():
+    path = families.non_monotone()[0]
+    instance = ep.Instance(
+        [ep.Element("a", "1/4", 5), ep.Element("b", "2/3", 3), ep.Element("c", 1, 1)], path.inner, path.outer
+    )
+    policy = two_sorts(instance, dict.fromkeys("abc", HALF))
+    ((_, outer),), ((_, inner),) = policy.outer, policy.inner
+    assert (outer, inner) == (tuple("bac"), tuple("abc"))
+    expected = dict.fromkeys("abc", 0)
+    for chance, drawn in samples(policy.sample):
+        kept = plain.accepted(instance.outer, outer, drawn)
+        for luck, heads in samples({e.id: e.p for e in instance.elements}):
+            room = probed = frozenset()
+            for e in inner:
+                if e in drawn and instance.inner.is_independent(room | {e}):
+                    if e in kept:
+                        assert plain.may_probe(instance, probed, room & probed, instance.element(e))
+                        probed |= {e}
+                        expected[e] += chance * luck * (e in heads)
+                    room |= heads & {e}
+    assert simulating_chances(instance, policy) == expected
+
+
+def test_the_flow_bound_falls_only_when_the_small_demands_grow_with_the_path():
+    b = Fraction(1, 60)
+    together = [flows.larger_share((2 * n, b / 2), (n, b)) for n in (10, 20, 60)]
+    assert together[0] > together[1] > together[2] > HALF
+    assert flows.larger_share((200, b / 2), (2, b)) > flows.larger_share((40, b / 2), (2, b))
 
 
 def test_g_is_unblocked_as_printed_for_any_parameters():
@@ -103,7 +156,7 @@ def test_on_the_five_cycle_every_order_runs_along_three_edges():
 
 def test_a_path_has_a_monotone_order_though_not_every_order_is():
     path = families.non_monotone()[0].inner
-    assert has_monotone_mixture(path)
+    assert not no_monotone_mixture(path).holds
     assert is_monotone(keeping(path, [(1, "bac")], "abc"))
     assert not is_monotone(keeping(path, [(1, "abc")], "abc"))
 
@@ -205,15 +258,14 @@ def test_the_main_theorems_reach_past_the_listing_of_subsets():
     ):
         assert [each.verdict for each in proofs_check.run(instance, only=ids).values()] == ["holds"] * 3
     # With patience 1 the probes are a matching, so the LP has five edges of chance 1/2.
-    assert STATEMENTS["theorem-1.1"].check(patient)[0].ratio == ep.greedy(patient).value / Fraction(5, 2)
+    ratios = {each.what: each.ratio for each in STATEMENTS["theorem-1.1"].check(patient)}
+    assert ratios["greedy / natural LP"] == ep.greedy(patient).value / Fraction(5, 2)
 
 
-def test_too_many_paths_leave_only_the_ratio(monkeypatch):
-    monkeypatch.setattr(paths, "USUAL", 100)
-    instance = ep.Instance(elements(15, deadline=2))
+def test_too_many_paths_are_not_counted(monkeypatch):
+    monkeypatch.setattr(recomputed, "USUAL", 100)
     with pytest.raises(TooLarge, match="sample paths"):
-        STATEMENTS["lemma-5.2"].check(instance)
-    assert tightest(STATEMENTS["theorem-5.1"].check(instance)).ratio == 1
+        STATEMENTS["lemma-5.2"].check(ep.Instance(elements(15, deadline=2)))
 
 
 def test_a_users_own_kind_is_checked():

@@ -25,15 +25,18 @@ def backward_greedy(instance):
     return replace(ep.greedy(instance), policy=policy, value=ep.evaluate(instance, policy).value)
 
 
+def halved(policy):
+    return ep.RoundingPolicy({e: q / 2 for e, q in policy.sample.items()}, policy.outer, policy.inner)
+
+
 def shy(instance, policy):
     """Evaluates a rounding policy that samples half as often as it says."""
-    sample = {e: chance / 2 for e, chance in policy.sample.items()}
-    return ep.evaluate(instance, ep.RoundingPolicy(sample, policy.outer, policy.inner))
+    return plain.evaluate(instance, halved(policy))
 
 
 def shy_rounding(instance, **options):
     result = ep.rounding(instance, **options)
-    return replace(result, value=shy(instance, result.policy).value)
+    return replace(result, policy=halved(result.policy))
 
 
 def peeking_paths(instance, policy):
@@ -115,7 +118,7 @@ BROKEN = {
     "lemma-4.2": ({"mechanisms": pay_your_bid}, "the bound / the payment"),
     "claim-4.3": ({"mechanisms": serving_everyone}, "x lies in the natural polytope"),
     "lemma-4.4": ({"to_y": dict}, "z and y both earn LP_M"),
-    "auction-gap": ({"build": with_two_items}, "mechanism / LP_M = 1 − (1 − 1/n)^n"),
+    "auction-gap": ({"build": with_two_items}, "the mechanism earns 1 − (1 − 1/n)^n, and LP_M is 1"),
     "theorem-5.1": ({"paths": paths_without_a_clock}, "every real probe is allowed"),
     "lemma-5.2": ({"paths": backward_paths}, "p(Q − B) / p(Q)"),
     "kidney-deadlines": ({"share": Fraction(2, 3)}, "greedy / optimum"),
@@ -143,6 +146,15 @@ def findings_with(statement, options):
 def test_a_broken_statement_goes_red(id):
     options, what = BROKEN[id]
     assert any(each.what == what and not each.holds for each in findings_with(STATEMENTS[id], options))
+
+
+@pytest.mark.parametrize(
+    "what",
+    ["what the inner sort keeps / the sample", "what the outer sort keeps / the sample", "variant / Σ w·x"],
+)
+def test_each_step_of_the_variant_goes_red_with_a_smaller_loss(what):
+    findings = findings_with(STATEMENTS["theorem-1.2"], {"loss": Fraction(1, 20)})
+    assert any(each.what == what and not each.holds for each in findings)
 
 
 def test_the_appendix_sees_an_infeasible_y_and_a_rounding_that_has_not_yet_fallen():

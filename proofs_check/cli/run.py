@@ -127,5 +127,10 @@ def _print(verdicts: Run, *, name_tightest: bool) -> None:
     notes = []
     for heading, lines in words.sections(verdicts).items():
         notes += [heading, *(f"  {line}" for line in lines), ""]
-    rows = [words.row(verdict)[columns] for verdict in verdicts.values()]
-    print_table(TextTable(words.HEADER[columns], rows, [*notes, words.summary(verdicts)]))
+    notes += words.summary(verdicts)
+    tables = words.tables(verdicts)
+    for place, (title, own) in enumerate(tables.items(), 1):
+        if place > 1:
+            click.echo()
+        rows = [words.row(verdict)[columns] for verdict in own]
+        print_table(TextTable(words.HEADER[columns], rows, notes if place == len(tables) else []), title)

@@ -23,7 +23,7 @@ td + td { white-space: nowrap; }
 td:last-child { white-space: normal; overflow-wrap: anywhere; min-width: 11rem; }
 td:nth-child(3), th:nth-child(3) { text-align: right; }
 small { display: block; color: #555; font-size: .85em; }
-.holds { color: #17692f; } .holds_as_amended { color: #955000; font-weight: 600; }
+.holds { color: #17692f; } .flawed, .holds_as_amended { color: #955000; font-weight: 600; }
 .fails { color: #c0262d; font-weight: 700; } .not_applicable { color: #666; }
 .plots { display: grid; gap: 1.5rem;
          grid-template-columns: repeat(auto-fill, minmax(min(20rem, 100%), 1fr)); }
@@ -51,11 +51,8 @@ def page(run: Run, files: Sequence[str] = ()) -> str:
         f"<title>The paper, checked</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
         _tag("h1", "The paper, checked"),
         _tag("p", f"Gupta and Nagarajan, A Stochastic Probing Problem with Applications, on {source}."),
-        _tag("p", words.summary(run)),
-        '<div class="wide"><table>',
-        f"<tr>{''.join(_tag('th', heading) for heading in words.HEADER)}</tr>",
-        *map(_row, run.values()),
-        "</table></div>",
+        *(_tag("p", line) for line in words.summary(run)),
+        *(_table(title, verdicts) for title, verdicts in words.tables(run).items()),
         *(_list(heading, lines) for heading, lines in words.sections(run).items()),
         _gallery("Simple roundings fall; Algorithm 3.1 does not", _CURVES, curves),
         _gallery("Observed ratios against their bounds", _RATIOS, ratios),
@@ -68,11 +65,18 @@ def _tag(name: str, text: str) -> str:
     return f"<{name}>{escape(printable(text))}</{name}>"
 
 
+def _table(title: str | None, verdicts: Iterable[Verdict]) -> str:
+    header = f"<tr>{''.join(_tag('th', heading) for heading in words.HEADER)}</tr>"
+    rows = "\n".join([header, *map(_row, verdicts)])
+    return f'{_tag("h2", title) if title else ""}<div class="wide"><table>\n{rows}\n</table></div>'
+
+
 def _row(verdict: Verdict) -> str:
     id, judged, *rest = words.row(verdict)
     cells = "".join(_tag("td", cell) for cell in rest)
     first = _tag("strong", id) + _tag("small", verdict.statement.claim)
-    return f'<tr><td>{first}</td><td class="{verdict.verdict}">{escape(judged)}</td>{cells}</tr>'
+    style = "flawed" if verdict.statement.flaw and verdict.verdict.startswith("holds") else verdict.verdict
+    return f'<tr><td>{first}</td><td class="{style}">{escape(judged)}</td>{cells}</tr>'
 
 
 def _list(heading: str, lines: Iterable[str]) -> str:

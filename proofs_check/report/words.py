@@ -13,6 +13,12 @@ from ..statements.findings import Finding
 HEADER = ["statement", "verdict", "checked", "bound", "tightest", "on"]
 
 _SHOWN_FAILURES = 5
+# By the flaw of the printed text: the words for a statement that holds, and the heading of its explanation.
+_FLAWS = {
+    "false": ("false as printed; holds as amended", "False as printed"),
+    "gap": ("holds; gap in its argument", "True, with a gap in the printed argument"),
+    "variant": ("holds for a variant", "Established only for a variant of the algorithm"),
+}
 _NOT_CHECKED = {
     "not_applicable": "Not applicable",
     "too_large": "Too large to check",
@@ -26,7 +32,18 @@ def verdict_words(verdict: Verdict) -> str:
     if verdict.verdict == "not_applicable" and statuses - {"not_applicable"}:
         return "not checked"
     so_far = " so far" if "limit" in statuses and verdict.verdict != "fails" else ""
+    if (flaw := verdict.statement.flaw) and verdict.verdict.startswith("holds"):
+        return _FLAWS[flaw][0] + so_far
     return verdict.verdict.replace("_", " ") + so_far
+
+
+def tables(run: Run) -> dict[str | None, list[Verdict]]:
+    """Returns the verdicts of each table by its title. The paper's own come first, and need none."""
+    parts = {
+        title: [each for each in run.values() if each.statement.later == later]
+        for title, later in ((None, False), ("The papers that followed", True))
+    }
+    return {title: verdicts for title, verdicts in parts.items() if verdicts}
 
 
 def row(verdict: Verdict) -> list[str]:
@@ -56,8 +73,18 @@ def sections(run: Run) -> dict[str, list[str]]:
     steps = [(id, step, shown) for id, each in run.items() for step, shown in each.algebra.items()]
     found = {
         "Failures": [line for each in run.values() for line in _failures(each)],
-        "Amendments": [f"{id}: {each.amendment}" for id, each in checked.items() if each.amendment],
-        "Notes": [f"{id}: {each.note}" for id, each in checked.items() if each.note],
+        **{
+            heading: [
+                f"{id}: {each.amendment or each.note}" for id, each in checked.items() if each.flaw == flaw
+            ]
+            for flaw, (_, heading) in _FLAWS.items()
+        },
+        "Notes": [
+            f"{id}: {note}"
+            for id, each in checked.items()
+            if not each.flaw
+            for note in filter(None, (each.amendment, each.note))
+        ],
         "Simple roundings, as shares of the LP": [_falling(each) for each in run.values() if each.curve],
         "Shown for all parameters, by SymPy": [f"{id}: {step}." for id, step, shown in steps if shown],
         "Algebra that SymPy did not confirm": [f"{id}: {step}." for id, step, shown in steps if not shown],
@@ -66,11 +93,13 @@ def sections(run: Run) -> dict[str, list[str]]:
     return {heading: lines for heading, lines in found.items() if lines}
 
 
-def summary(run: Run) -> str:
-    """Returns the count of each verdict, and what a check is worth."""
-    counts = Counter(map(verdict_words, run.values()))
-    tally = ", ".join(f"{words}: {count}" for words, count in counts.most_common())
-    return f"{tally.capitalize()}. Each was checked exactly on the instances counted, and on no others."
+def summary(run: Run) -> list[str]:
+    """Returns a line for each table with the count of each verdict, and one on what a check is worth."""
+    lines = []
+    for title, verdicts in tables(run).items():
+        counts = Counter(map(verdict_words, verdicts)).most_common()
+        lines.append(f"{title or 'The paper'}: {', '.join(f'{words} ({count})' for words, count in counts)}.")
+    return [*lines, "Each was checked exactly on the instances counted, and on no others."]
 
 
 def _falling(verdict: Verdict) -> str:

@@ -90,6 +90,8 @@ class Verdict:
             "bound": statement.bound or None,
             "amendment": statement.amendment or None,
             "note": statement.note or None,
+            "flaw": statement.flaw,
+            "later": statement.later,
             "tightest": tightest and {"name": tightest.name, **tightest.findings[0].json_body()},
             "failures": [
                 {"name": check.name, **finding.json_body()}

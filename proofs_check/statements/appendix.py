@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from math import prod
 from typing import NamedTuple, TypeAlias
 
 import exact_probe as ep
+from exact_probe import Instance
+from exact_probe.base.limits import check
+from exact_probe.base.rationals import ONE, ZERO, to_fmpq, to_fraction, total
+from exact_probe.model.policies import Mixture
 
+from .. import definitions as plain
 from .. import families
 from ..definitions.kinds import is_independent
+from ..definitions.policies import Chances
 from ..families import BadExample
 from . import algebra
 from .findings import Finding, at_least
-from .rounding import objective
+from .recomputed import objective
 from .statement import Case, family
 
 Build: TypeAlias = Callable[[int], BadExample]
-Printed: TypeAlias = Callable[[BadExample, int, ep.Evaluation], Iterable[Finding]]
+Printed: TypeAlias = Callable[[BadExample, int, Chances], Iterable[Finding]]
 
 SIZES = (2, 5, 10, 15, 20, 30, 40)
 B = Fraction(1, 2)  # Algorithm 3.1's own b for one matroid
@@ -34,7 +42,7 @@ _SIMPLE, _KEPT = "simple rounding / LP falls", "Algorithm 3.1 / LP"
 def appendix_weight(
     *, build: Build = families.appendix_weight, sizes: Sequence[int] = SIZES
 ) -> Iterator[Case]:
-    def printed(bad: BadExample, n: int, simple: ep.Evaluation) -> Iterator[Finding]:
+    def printed(bad: BadExample, n: int, simple: Chances) -> Iterator[Finding]:
         path = bad.instance.element("e1")
         yield Finding("the LP is at least 1", objective(bad.instance, bad.y) >= 1)
         yield Finding(
@@ -56,7 +64,7 @@ def appendix_weight(
 def appendix_probability(
     *, build: Build = families.appendix_probability, sizes: Sequence[int] = SIZES
 ) -> Iterator[Case]:
-    def printed(bad: BadExample, n: int, simple: ep.Evaluation) -> Iterator[Finding]:
+    def printed(bad: BadExample, n: int, simple: Chances) -> Iterator[Finding]:
         weight = bad.instance.element("g").w
         yield Finding("the LP is at least L/2", objective(bad.instance, bad.y) >= weight / 2)
         yield Finding(
@@ -76,7 +84,7 @@ def appendix_probability(
 def appendix_product(
     *, build: Build = families.appendix_product, sizes: Sequence[int] = SIZES
 ) -> Iterator[Case]:
-    def printed(bad: BadExample, n: int, simple: ep.Evaluation) -> Iterator[Finding]:
+    def printed(bad: BadExample, n: int, simple: Chances) -> Iterator[Finding]:
         unblocked = (1 - B**2 / 9) ** n
         rare = (simple.probed[f"g{j}"] <= B * unblocked for j in range(1, n**2 + 1))
         yield Finding("the LP is at least N/3", objective(bad.instance, bad.y) >= Fraction(n**2, 3))
@@ -108,19 +116,59 @@ def _cases(build: Build, sizes: Sequence[int], printed: Printed) -> Iterator[Cas
     shares = [Fraction(1)]
 
     def findings(bad: BadExample, n: int) -> Iterator[Finding]:
-        simple, lp = ep.evaluate(bad.instance, bad.simple_rounding(B)), objective(bad.instance, bad.y)
+        instance, lp = bad.instance, objective(bad.instance, bad.y)
+        sample = {e: B * share for e, share in bad.y.items()}
+        simple = on_hubs(instance, sample, ((Fraction(1), bad.order),))
         yield Finding("y is feasible", _is_mixture_of_forests(bad))
-        yield Finding("y is optimal", min(bad.y.values()) == 1 or lp == ep.lp(bad.instance).value)
+        yield Finding("y is optimal", min(bad.y.values()) == 1 or lp == _heaviest_forest(instance))
         yield from printed(bad, n, simple)
         yield Finding(_SIMPLE, simple.value / lp < shares[-1], simple.value / lp)
         shares.append(simple.value / lp)
         if n == sizes[-1]:
             yield Finding("simple rounding ends below the guarantee", shares[-1] < GUARANTEE)
-        yield at_least(_KEPT, ep.rounding(bad.instance, b=B, y=bad.y).value, GUARANTEE, of=lp)
+        policy = ep.rounding_plan(instance, b=B, y=bad.y).policy
+        kept = on_hubs(instance, sample, policy.inner if instance.inner else policy.outer)
+        yield at_least(_KEPT, kept.value, GUARANTEE, of=lp)
 
     for n in sizes:
         bad = build(n)
         yield bad.instance, findings(bad, n)
+
+
+def on_hubs(instance: Instance, sample: Mapping[str, Fraction], mixture: Mixture) -> Chances:
+    """Returns what a mixture of orders earns on G or H, if it probes each sampled edge that is allowed.
+
+    The hubs are joined by separate branches: each path e, f, and each g. An edge is blocked just when the
+    rest of its branch, and the whole of another, came before it and were drawn. To be drawn is to be
+    sampled, and on the inner side also active.
+    """
+    branches: dict[str, list[str]] = defaultdict(list)
+    for e in instance.ids:
+        branches[_branch(e)].append(e)
+    drawn = {e.id: to_fmpq(sample[e.id] * (e.p if instance.inner else 1)) for e in instance.elements}
+    free = dict.fromkeys(instance.ids, ZERO)
+    for share, order in mixture:
+        apart, seen = ONE, set()  # the chance that no branch so far joins the hubs
+        for e in order:
+            check()
+            seen.add(e)
+            rest = prod((drawn[f] if f in seen else ZERO for f in branches[_branch(e)] if f != e), start=ONE)
+            free[e] += to_fmpq(share) * (1 - rest * (1 - apart))
+            apart *= 1 - rest * drawn[e]
+    probed = {e: to_fraction(to_fmpq(sample[e]) * free[e]) for e in free}
+    value = total(to_fmpq(e.w * e.p * sample[e.id]) * free[e.id] for e in instance.elements)
+    return Chances(to_fraction(value), probed, {e.id: e.p * probed[e.id] for e in instance.elements})
+
+
+def _branch(e: str) -> str:
+    return e if e[0] == "g" else e[1:]
+
+
+def _heaviest_forest(instance: Instance) -> Fraction:
+    """Returns the LP over one outer matroid, which greedy solves."""
+    falling = [e.id for e in sorted(instance.elements, key=lambda e: -e.w * e.p)]
+    forest = plain.accepted(instance.outer, falling, frozenset(falling))
+    return objective(instance, dict.fromkeys(forest, Fraction(1)))
 
 
 def _is_mixture_of_forests(bad: BadExample) -> bool:

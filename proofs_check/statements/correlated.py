@@ -17,6 +17,7 @@ from exact_probe.base.limits import check
 from .. import definitions as plain
 from ..definitions.schemes import samples, survivors
 from ..definitions.systems import independent_sets, subsets
+from . import recomputed
 from .caching import remembering
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
@@ -50,9 +51,11 @@ def correlated(
 ) -> Iterator[Finding]:
     if not (sets := tied(instance)):
         raise NotApplicable("its outer side leaves no uncertain elements that may be correlated")
-    lp = ep.lp(instance).value
-    plans = [(y, ep.rounding_plan(instance, y=y, **options)) for y, options in islice(runs(instance), 2)]
-    promises = [(y, plan.policy, measured_guarantee(instance, plan)) for y, plan in plans]
+    lp = yield from recomputed.lp(instance)
+    promises = []
+    for y, options in islice(runs(instance, lp.y), 2):
+        plan = ep.rounding_plan(instance, y=y, **options)
+        promises.append((y, plan.policy, (yield from measured_guarantee(instance, plan))))
     for sign in (1, -1):
         joint = _joint(instance, sets, sign)
         yield Finding("it is a distribution", min(joint.values()) >= 0 and sum(joint.values()) == 1)
@@ -61,11 +64,13 @@ def correlated(
         yield Finding(
             "what may be probed is not", all(_independent(instance, joint, some) for some in probeable)
         )
-        yield at_least("LP / optimum", lp, 1, of=_optimum(instance, joint))
+        yield at_least("LP / optimum", lp.value, 1, of=_optimum(instance, joint))
         for y, policy, guarantee in promises:
             chosen = _chosen(instance, joint, policy)
             for e in instance.elements:
-                yield at_least("the chance to be chosen / x", chosen[e.id], guarantee, of=e.p * y[e.id])
+                yield at_least(
+                    "the chance to be chosen / x", chosen[e.id], guarantee, of=e.p * y.get(e.id, 0)
+                )
 
 
 def _joint(instance: Instance, sets: Sequence[frozenset[str]], sign: int) -> Joint:

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from fractions import Fraction
 
-import exact_probe as ep
 from exact_probe import Instance
 
 from .. import definitions as plain
 from ..definitions.policies import Path
+from . import recomputed
 from .findings import Finding, at_least
 from .hypotheses import equal_weights, inner_matching, k_or_zero, some_deadline
 from .paths import Paths, greedy_paths, p_of
-from .statement import TooLarge, statement
+from .statement import statement
 
 
 @statement(
@@ -24,12 +23,12 @@ from .statement import TooLarge, statement
     needs=(some_deadline, equal_weights),
 )
 def theorem_5_1(instance: Instance, *, paths: Paths = plain.paths) -> Iterator[Finding]:
-    greedy = ep.greedy(instance)
-    with suppress(TooLarge):
-        yield from _follow(instance, greedy_paths(instance, paths), greedy.value)
     guarantee = 1 / (2 * (k_or_zero(instance.inner) + k_or_zero(instance.outer) + 1))
+    optimum = yield from recomputed.optimum(instance)
+    greedy = yield from recomputed.greedy_value(instance)
+    yield from _follow(instance, greedy_paths(instance, paths), greedy.value)
     yield Finding("the solver promises no more than the theorem", (greedy.guarantee or 0) <= guarantee)
-    yield at_least("greedy / optimum", greedy.value, guarantee, of=ep.optimal(instance).value)
+    yield at_least("greedy / optimum", greedy.value, guarantee, of=optimum)
 
 
 def _follow(instance: Instance, paths: Iterable[Path], value: Fraction) -> Iterator[Finding]:
@@ -40,7 +39,7 @@ def _follow(instance: Instance, paths: Iterable[Path], value: Fraction) -> Itera
         legal = all(plain.may_probe(instance, before, path.chosen & before, e) for before, e in histories)
         yield Finding("every real probe is allowed", legal)
         earned += path.chance * sum(instance.element(e).w for e in path.chosen - path.simulated)
-    yield Finding("the solver finds the same value", value == earned)
+    yield Finding("the real probes earn greedy's value", value == earned)
 
 
 @statement(
@@ -73,4 +72,6 @@ def _no_outer(instance: Instance) -> str | None:
     needs=(some_deadline, equal_weights, inner_matching, _no_outer),
 )
 def kidney_deadlines(instance: Instance, *, share: Fraction = Fraction(1, 6)) -> Iterator[Finding]:
-    yield at_least("greedy / optimum", ep.greedy(instance).value, share, of=ep.optimal(instance).value)
+    optimum = yield from recomputed.optimum(instance)
+    greedy = yield from recomputed.greedy_value(instance)
+    yield at_least("greedy / optimum", greedy.value, share, of=optimum)

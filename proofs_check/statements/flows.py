@@ -5,19 +5,22 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import product
 from math import comb
 
-import exact_probe as ep
-from exact_probe import Constraint, Instance, System, TreeFlow
+from exact_probe import Constraint, Instance, RoundingPolicy, System, TreeFlow
 from exact_probe.base.limits import check
 
-from ..definitions.kinds import is_independent
 from ..definitions.relaxations import natural_rows
 from ..definitions.rows import Row
-from ..families import crowded_flow, unequal_flow
+from ..definitions.systems import independent_sets
+from ..families import crowded_flow, five_cycle, long_flow, star_flow, unequal_flow
+from . import recomputed
+from .caching import remembering
 from .findings import Finding, at_least
 from .hypotheses import no_deadlines
 from .points import Point, constraint_points, constraints, scaled
+from .schemes import no_monotone_mixture
 from .statement import Case, statement
 
 _B = Fraction(1, 60)
@@ -38,40 +41,52 @@ def _equal_demands(instance: Instance) -> str | None:
     return None if None in reasons else next(iter(reasons), "no constraint is a flow on a tree")
 
 
+def _by_depth(flow: System, chances: Point) -> list[str]:
+    assert isinstance(flow[0], TreeFlow)
+    return flow[0].scheme_order(chances)
+
+
 def _witnesses() -> Iterator[Case]:
     for capacities in (("8", "3", "1.9"), ("12", "1.9"), ("6", "5", "2.9")):
         instance = crowded_flow(capacities)
         yield instance, _crowded(instance)
-    instance = unequal_flow(20)
-    yield instance, _refutation(instance, 20)
+    instance = long_flow(20)
+    yield instance, _order_matters(instance)
+    instance = star_flow()
+    same = independent_sets(instance.inner) == independent_sets(five_cycle().inner)
+    findings = [Finding("the sets are the 5-cycle's matchings", same), no_monotone_mixture(instance.inner)]
+    yield instance, [*findings, *theorem_3_3_flow.check(instance)]
+    for in_hull in (False, True):
+        instance = unequal_flow(20, in_hull=in_hull)
+        yield instance, _refutation(instance, in_hull)
     for instance in (unequal_flow(4), crowded_flow(("3", "1.9", "1"), sizes=("1/2", "3/5", "1/4", "1"))):
         yield instance, _rounded_apart(instance)
 
 
 @statement(
     "theorem-3.3-flow",
-    "Flow on a tree with equal demands has an ordered scheme with c = 1 − 6b, for b ≤ 1/60.",
+    "Flow on a tree with equal demands has an order in which each is safe with chance 1 − 6b, for b ≤ 1/60.",
     "1 − 6b",
     needs=(no_deadlines, _equal_demands),
     witnesses=_witnesses,
+    flaw="false",
     amendment="The demands must be equal: for unequal ones, a path of 40 edges forces c < 0.876 on every "
-    "scheme at b = 1/60. Taken apart, the large demands and the small ones each have c = 1 − 12b.",
+    "scheme at b = 1/60. Even then the order is safe but not monotone: on a star with five leaves no mixture "
+    "of orders is. Taken apart, the large demands and the small ones are each safe with chance 1 − 12b.",
 )
 def theorem_3_3_flow(instance: Instance, *, loss: Fraction | int = 6) -> Iterator[Finding]:
-    for flow, point in constraint_points(instance, lambda each: _why_not_amended(each) is None, most=None):
+    points = yield from constraint_points(instance, lambda each: _why_not_amended(each) is None, most=None)
+    for flow, point in points:
         yield at_least("the chance to fit", _least_fit(flow, scaled(_B, point)), 1 - loss * _B)
 
 
-def _least_fit(flow: System, chances: Point) -> Fraction:
-    """Returns, by rising depth, the least chance to fit beside all that is drawn before, and so be safe."""
-    order, rows = _order(flow, chances), natural_rows(flow)
-    fits = (_fit(e, {f: chances[f] for f in order[:place]}, rows) for place, e in enumerate(order))
+def _least_fit(flow: System, chances: Point, order: Sequence[str] | None = None) -> Fraction:
+    """Returns the least chance to fit beside all that is drawn before, by default by depth."""
+    ordered, rows = order or _by_depth(flow, chances), natural_rows(flow)
+    if sorted(ordered) != sorted(chances):  # it is no order of the demands
+        return Fraction(0)
+    fits = (_fit(e, {f: chances[f] for f in ordered[:place]}, rows) for place, e in enumerate(ordered))
     return min(fits, default=Fraction(1))
-
-
-def _order(flow: System, chances: Point) -> list[str]:
-    assert isinstance(flow[0], TreeFlow)
-    return flow[0].scheme_order(chances)
 
 
 def _fit(e: str, before: Point, rows: Sequence[Row]) -> Fraction:
@@ -99,27 +114,42 @@ def _full_point(instance: Instance) -> tuple[Point, Finding]:
 
 def _crowded(instance: Instance) -> Iterator[Finding]:
     x, feasible = _full_point(instance)
-    *before, last = _order(instance.inner, x)
+    *before, last = _by_depth(instance.inner, x)
     rivals = {f for row in natural_rows(instance.inner) if last in row.sizes for f in row.sizes}
     yield feasible
     yield Finding("a union bound does not settle it", sum(x[f] for f in before if f in rivals) > 6)
     yield at_least("the chance to fit", _least_fit(instance.inner, scaled(_B, x)), 1 - 6 * _B)
 
 
-def _refutation(instance: Instance, n: int) -> Iterator[Finding]:
-    """A scheme keeps large demands or small ones, so c·E[|L| + |S|] <= E max(|L|, |S|)."""
-    large, small = instance.ids[: 2 * n], instance.ids[2 * n :]
-    yield _full_point(instance)[1]
-    clash = not any(is_independent(instance.inner, [e, f]) for e in large for f in small)
+def _order_matters(instance: Instance) -> Iterator[Finding]:
+    """The long demand meets every other, so it must not come last, where it is listed."""
+    x, feasible = _full_point(instance)
+    yield feasible
+    as_listed = _least_fit(instance.inner, scaled(_B, x), instance.ids)
+    yield Finding("the listed order misses 1 − 6b", as_listed < 1 - 6 * _B)
+    yield at_least("the chance to fit", _least_fit(instance.inner, scaled(_B, x)), 1 - 6 * _B)
+
+
+def _refutation(instance: Instance, in_hull: bool) -> Iterator[Finding]:
+    classes = [[e for e in instance.ids if e.startswith(size)] for size in ("large", "small")]
+    (x, feasible), flow = _full_point(instance), remembering(instance.inner)
+    yield feasible
+    if in_hull:
+        halves = set(x.values()) == {Fraction(1, 2)} and all(map(flow.is_independent, classes))
+        yield Finding("x is the average of two independent sets", halves)
+    clash = not any(flow.is_independent(pair) for pair in product(*classes))
     yield Finding("every large demand conflicts with every small one", clash)
-    counts = [_binomial(len(ids), _B * instance.element(ids[0]).p) for ids in (large, small)]
-    pairs = [(i, j, one * other) for i, one in enumerate(counts[0]) for j, other in enumerate(counts[1])]
-    most = sum(max(i, j) * chance for i, j, chance in pairs) / sum((i + j) * chance for i, j, chance in pairs)
+    most = larger_share(*((len(ids), _B * x[ids[0]]) for ids in classes))
     yield Finding("every scheme has c < 0.876 < 1 − 6b", most < Fraction(876, 1000) < 1 - 6 * _B)
 
 
-def _binomial(n: int, chance: Fraction) -> list[Fraction]:
-    return [comb(n, i) * chance**i * (1 - chance) ** (n - i) for i in range(n + 1)]
+def larger_share(*classes: tuple[int, Fraction]) -> Fraction:
+    """Returns E max(L, S) / E[L + S] for two binomial counts. It bounds c if only one class is kept."""
+    large, small = ([comb(n, i) * q**i * (1 - q) ** (n - i) for i in range(n + 1)] for n, q in classes)
+    most = sum(
+        max(i, j) * one * other for (i, one), (j, other) in product(enumerate(large), enumerate(small))
+    )
+    return Fraction(most) / sum(n * q for n, q in classes)
 
 
 def _rounded_apart(instance: Instance) -> Iterator[Finding]:
@@ -134,9 +164,10 @@ def _rounded_apart(instance: Instance) -> Iterator[Finding]:
         yield at_least(
             "the chance to fit, within a class", _least_fit(instance.inner, chances), 1 - _APART * _B
         )
-        order = [(1, _order(instance.inner, chances))]
+        order = [(1, _by_depth(instance.inner, chances))]
         values.append(
-            ep.evaluate(instance, ep.RoundingPolicy(dict.fromkeys(chances, _B), order, order)).value
+            recomputed.followed(instance, RoundingPolicy(dict.fromkeys(chances, _B), order, order)).value
         )
-    share = _B * (1 - _APART * _B) / 2
-    yield at_least("the better class's rounding / LP", max(values), share, of=ep.lp(instance).value)
+    # y = 1 is feasible, so it is the LP's solution.
+    lp = recomputed.objective(instance, dict.fromkeys(x, Fraction(1)))
+    yield at_least("the better class's rounding / LP", max(values), _B * (1 - _APART * _B) / 2, of=lp)

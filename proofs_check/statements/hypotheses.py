@@ -9,6 +9,7 @@ from exact_probe import Instance, Matching, System
 
 from .. import definitions as plain
 from .caching import remembering
+from .statement import require_at_most
 
 _PLAIN_K_UP_TO = 10  # elements
 
@@ -47,12 +48,18 @@ def edges_of(instance: Instance) -> dict[str, frozenset[str]]:
 
 @lru_cache(maxsize=2048)
 def k_of(system: System) -> Fraction:
-    """Returns a k for which this is a k-system: the exact k, or on many elements a proven bound on it."""
-    if len(system.ground) <= _PLAIN_K_UP_TO:
-        return plain.exact_k(remembering(system))
-    return max(system.k_bound(), Fraction(1))
+    """Returns the exact k, or raises TooLarge."""
+    require_at_most(_PLAIN_K_UP_TO, len(system.ground), "elements")
+    return plain.exact_k(remembering(system))
+
+
+def k_at_most(system: System) -> Fraction:
+    """Returns a k for which this is a k-system: the exact k, or on many elements the listed k."""
+    if len(system.ground) > _PLAIN_K_UP_TO and (listed := plain.listed_k(system)) is not None:
+        return Fraction(max(listed, 1))
+    return k_of(system)
 
 
 def k_or_zero(system: System) -> Fraction:
     """Returns k as it counts against the optimum, where a side with no constraint costs nothing."""
-    return k_of(system) if system else Fraction(0)
+    return k_at_most(system) if system else Fraction(0)

@@ -10,14 +10,12 @@ from exact_probe import Instance
 
 from .. import definitions as plain
 from ..families import tight_greedy
-from . import algebra
+from . import algebra, recomputed
 from .findings import Finding, at_least
-from .hypotheses import equal_weights, k_of, k_or_zero, no_deadlines
-from .rounding import measured_guarantee
-from .simulation import simulating_rounding
+from .hypotheses import equal_weights, k_at_most, k_of, k_or_zero, no_deadlines
+from .rounding import crowded_points, measured_guarantee, rounded
+from .simulation import variant
 from .statement import ALL_SUBSETS_UP_TO, Case, family, statement
-
-_SIMULATED_UP_TO = 5  # sampled elements
 
 
 @statement(
@@ -27,19 +25,17 @@ _SIMULATED_UP_TO = 5  # sampled elements
     needs=(no_deadlines, equal_weights),
 )
 def theorem_1_1(
-    instance: Instance, *, greedy: Callable[[Instance], ep.Greedy] = ep.greedy
+    instance: Instance, *, greedy: Callable[[Instance], ep.Greedy] | None = None
 ) -> Iterator[Finding]:
-    result = greedy(instance)
-    inside, outside = plain.listed_k(instance.inner), plain.listed_k(instance.outer)
-    if len(instance.ids) <= ALL_SUBSETS_UP_TO:
-        k = k_of(instance.inner) + k_of(instance.outer)
-        yield at_least("greedy / rank LP", result.value, 1 / k, of=ep.lp(instance, "rank").value)
-    elif inside is not None and outside is not None:
-        # With the listed k, Lemma 2.3's dual, taken matroid by matroid, bounds this larger LP too.
-        share = Fraction(1, max(inside, 1) + max(outside, 1))
-        yield at_least("greedy / natural LP", result.value, share, of=ep.lp(instance).value)
     guarantee = 1 / max(k_or_zero(instance.inner) + k_or_zero(instance.outer), Fraction(1))
-    yield at_least("greedy / optimum", result.value, guarantee, of=ep.optimal(instance).value)
+    optimum = yield from recomputed.optimum(instance)
+    result = yield from recomputed.greedy_value(instance, greedy)
+    # With the listed k, Lemma 2.3's dual, taken matroid by matroid, bounds the larger natural LP too.
+    relaxation = "rank" if len(instance.ids) <= ALL_SUBSETS_UP_TO else "natural"
+    lp = yield from recomputed.lp(instance, relaxation)
+    share = 1 / (k_at_most(instance.inner) + k_at_most(instance.outer))
+    yield at_least(f"greedy / {relaxation} LP", result.value, share, of=lp.value)
+    yield at_least("greedy / optimum", result.value, guarantee, of=optimum)
     yield Finding("the solver promises no more than the theorem", (result.guarantee or 0) <= guarantee)
 
 
@@ -51,14 +47,15 @@ def theorem_1_1(
 )
 def theorem_1_1_tight(*, build: Callable[[int, int], Instance] = tight_greedy) -> Iterator[Case]:
     def findings(instance: Instance, k_in: int, k_out: int) -> Iterator[Finding]:
-        greedy, optimum = ep.greedy(instance).value, ep.optimal(instance).value
+        greedy = (yield from recomputed.greedy_value(instance)).value
+        optimum = yield from recomputed.optimum(instance)
         yield Finding(
             "the exact k are as built", k_of(instance.inner) == k_in and k_of(instance.outer) == k_out
         )
         yield at_least("greedy / optimum", greedy, Fraction(1, k_in + k_out), of=optimum)
         yield Finding("the ratio is exactly the bound", greedy * (k_in + k_out) == optimum > 0)
         reverse = Instance(instance.elements[::-1], instance.inner, instance.outer)
-        yield Finding("with the ties reversed, greedy is optimal", ep.greedy(reverse).value == optimum)
+        yield Finding("with the ties reversed, greedy is optimal", plain.greedy(reverse) == optimum)
 
     for k_in, k_out in ((i, o) for i in range(1, 6) for o in range(1, 7 - i)):
         instance = build(k_in, k_out)
@@ -67,29 +64,34 @@ def theorem_1_1_tight(*, build: Callable[[int, int], Instance] = tight_greedy) -
 
 @statement(
     "theorem-1.2",
-    "Rounding earns 1/(4(k + l)) of the LP for k and l matroids, and on other k-systems its measured "
-    "guarantee of the approximate LP.",
+    "Algorithm 3.1 earns 1/(4(k + l)) of the LP for k and l matroids. On other k-systems a variant earns "
+    "that share of the approximate LP, and so 1/(4(k + l)²) of the optimum.",
     "1/(4(k + l)); measured",
     needs=(no_deadlines,),
     algebra=(algebra.BEST_B,),
-    note="For Algorithm 3.1 as printed, Ω(1/(k + l)²) on general k-systems is an open question: "
-    "its analysis needs a mixture of orders that is safe with chance 1 − kb, and some 2-systems have none. "
-    "A variant that simulates the probes of dropped elements earns that ratio without one.",
+    flaw="variant",
+    note="On matroids and matchings Algorithm 3.1 itself keeps the ratio. On general k-systems we do not "
+    "know whether it does, as its analysis needs the false part of Theorem 3.3. A variant keeps it: simulate "
+    "the probes of dropped elements, and order the inner side by falling w and the outer by falling w·p.",
 )
 def theorem_1_2(
-    instance: Instance, *, rounding: Callable[..., ep.Rounding] = ep.rounding
+    instance: Instance, *, rounding: Callable[..., ep.Rounding] | None = None, loss: Fraction = Fraction(1)
 ) -> Iterator[Finding]:
     inside, outside = plain.listed_k(instance.inner), plain.listed_k(instance.outer)
     if inside is not None and outside is not None:
-        share = Fraction(1, max(4 * (inside + outside), 1))
-        yield at_least("rounding / LP", rounding(instance).value, share, of=ep.lp(instance).value)
+        lp = yield from recomputed.lp(instance)
+        result = yield from rounded(instance, lp.y, rounding)
+        yield at_least(
+            "rounding / LP", result.value, Fraction(1, max(4 * (inside + outside), 1)), of=lp.value
+        )
         return
     k_in, k_out = k_of(instance.inner), k_of(instance.outer)
-    b, point = 1 / (2 * (k_in + k_out)), ep.lp(instance, "approximate")
-    result = rounding(instance, b=b, y=point.y)
-    yield at_least(
-        "rounding / approximate LP", result.value, measured_guarantee(instance, result), of=point.value
-    )
-    if len(result.policy.sample) <= _SIMULATED_UP_TO:
-        value, share = simulating_rounding(instance, result.policy.sample), b / (2 * max(k_in, k_out))
-        yield at_least("simulating variant / rank LP", value, share, of=ep.lp(instance, "rank").value)
+    b, y = 1 / (2 * (k_in + k_out)), ep.lp(instance, "approximate").y
+    rank = yield from recomputed.lp(instance, "rank")
+    value = yield from variant(instance, y, b, loss)
+    yield at_least("variant / rank LP", value, b / (2 * max(k_in, k_out)), of=rank.value)
+    for point in crowded_points(instance, "rank"):
+        yield from variant(instance, point, b, loss)
+    result = yield from rounded(instance, y, rounding, b=b)
+    guarantee = yield from measured_guarantee(instance, result)
+    yield at_least("rounding / approximate LP", result.value, guarantee, of=recomputed.objective(instance, y))

@@ -10,8 +10,10 @@ import exact_probe as ep
 from exact_probe import Instance, Laminar, Matching
 
 from .. import definitions as plain
+from . import recomputed
 from .findings import Finding, at_least
 from .hypotheses import edges_of, equal_weights, inner_matching, k_of, no_deadlines
+from .rounding import rounded
 from .statement import statement
 
 
@@ -34,8 +36,9 @@ def _patience(instance: Instance) -> str | None:
     needs=(no_deadlines, equal_weights, inner_matching, _patience),
 )
 def stochastic_matching(instance: Instance, *, adamczyk: Fraction = Fraction(1, 2)) -> Iterator[Finding]:
-    greedy, optimum = ep.greedy(instance).value, ep.optimal(instance).value
     yield Finding("both sides are 2-systems", max(k_of(instance.inner), k_of(instance.outer)) <= 2)
+    greedy = (yield from recomputed.greedy_value(instance)).value
+    optimum = yield from recomputed.optimum(instance)
     yield at_least("greedy / optimum", greedy, Fraction(1, 4), of=optimum)
     # His theorem is about graphs without parallel edges.
     if len(set(edges_of(instance).values())) == len(instance.ids):
@@ -64,10 +67,13 @@ def _nested_patience(instance: Instance) -> str | None:
     needs=(no_deadlines, inner_matching, _nested_patience),
 )
 def dating_distance(
-    instance: Instance, *, rounding: Callable[..., ep.Rounding] = ep.rounding
+    instance: Instance, *, rounding: Callable[..., ep.Rounding] | None = None
 ) -> Iterator[Finding]:
     yield Finding("the patience is a 2-system", k_of(instance.outer) <= 2)
-    yield at_least("rounding / LP", rounding(instance).value, Fraction(1, 16), of=ep.lp(instance).value)
+    lp = yield from recomputed.lp(instance)
+    result = yield from rounded(instance, lp.y, rounding)
+    yield at_least("rounding / LP", result.value, Fraction(1, 16), of=lp.value)
     if equal_weights(instance) is None:
-        greedy, optimum = ep.greedy(instance).value, ep.optimal(instance).value
+        greedy = (yield from recomputed.greedy_value(instance)).value
+        optimum = yield from recomputed.optimum(instance)
         yield at_least("greedy / optimum", greedy, Fraction(1, 4), of=optimum)

@@ -43,7 +43,7 @@ def _stays(e: str, drawn: frozenset[str], rows: Sequence[Row]) -> bool:
     needs=(no_deadlines, _some_packing),
 )
 def theorem_3_3_packing(instance: Instance, *, stays: Callable[..., bool] = _stays) -> Iterator[Finding]:
-    for system, point in constraint_points(instance, _packs):
+    for system, point in (yield from constraint_points(instance, _packs)):
         rows = natural_rows(system)
         k = max([1, *(sum(bool(row.sizes.get(e)) for row in rows) for e in system.ground)])
         b = Fraction(1, 4 * k)

@@ -6,28 +6,23 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import TypeAlias
 
-import exact_probe as ep
-from exact_probe import Instance
+from exact_probe import Instance, Policy
 
-from ..auditing.budget import USUAL, OverBudget
-from ..auditing.case import Case
-from ..definitions.policies import Path
-from .statement import ALL_SUBSETS_UP_TO, TooLarge
+from ..definitions.policies import Path, greedy_policy
+from .recomputed import within_allowance
+from .statement import ALL_SUBSETS_UP_TO
 
-Paths: TypeAlias = Callable[[Instance, ep.Policy], Iterable[Path]]
+Paths: TypeAlias = Callable[[Instance, Policy], Iterable[Path]]
 
 
 def greedy_paths(instance: Instance, paths: Paths) -> list[Path]:
     """Returns the paths, or raises TooLarge. Many elements can make few paths, so it is work that counts."""
-    policy = ep.greedy_plan(instance).policy
+    policy = greedy_policy(instance)
     if len(instance.ids) <= ALL_SUBSETS_UP_TO:
         return list(paths(instance, policy))
-    metered = Case(instance, effort=1)
-    metered.budget.left = USUAL
-    try:
-        return list(paths(metered.instance, policy))
-    except OverBudget:
-        raise TooLarge("greedy has too many sample paths to list") from None
+    return within_allowance(
+        instance, "greedy's sample paths", lambda case: list(paths(case.instance, policy))
+    )
 
 
 def p_of(instance: Instance, ids: Iterable[str]) -> Fraction:

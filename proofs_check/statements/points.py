@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
 from flint import fmpq
 
-import exact_probe as ep
 from exact_probe import Constraint, Instance, System
 from exact_probe.base.rationals import to_fmpq
 
@@ -18,7 +17,9 @@ from ..definitions.relaxations import natural_rows
 from ..definitions.rows import Row
 from ..definitions.schemes import samples
 from ..definitions.systems import subsets
+from . import recomputed
 from .caching import remembering
+from .recomputed import Compared
 from .statement import require_at_most
 
 Point: TypeAlias = dict[str, Fraction]  # without its zeros
@@ -31,9 +32,9 @@ def constraints(instance: Instance) -> list[Constraint]:
     return [*instance.inner, *instance.outer]
 
 
-def side_points(instance: Instance, relaxation: str = "natural") -> list[tuple[System, Point]]:
+def side_points(instance: Instance, relaxation: str = "natural") -> Compared[list[tuple[System, Point]]]:
     """Returns each constrained side with the LP's point in its polytope: x inside, and y outside."""
-    y = ep.lp(instance, relaxation).y
+    y = (yield from recomputed.lp(instance, relaxation)).y
     x = {e.id: e.p * y[e.id] for e in instance.elements}
     sides = ((instance.inner, x), (instance.outer, y))
     return [(system, {e: z for e, z in point.items() if z}) for system, point in sides if system]
@@ -41,8 +42,8 @@ def side_points(instance: Instance, relaxation: str = "natural") -> list[tuple[S
 
 def constraint_points(
     instance: Instance, wanted: Callable[[Constraint], bool], most: int | None = SAMPLED_UP_TO
-) -> Iterator[tuple[System, Point]]:
-    """Yields each wanted constraint alone, with the LP's point and then with the even point."""
+) -> Compared[list[tuple[System, Point]]]:
+    """Returns each wanted constraint alone, with the LP's point and then with the even point."""
     alone = {
         id(each): System(tuple(sorted(twin_of(each).scope(instance.ids), key=instance.ids.index)), (each,))
         for each in constraints(instance)
@@ -50,10 +51,12 @@ def constraint_points(
     for system in alone.values():
         if most is not None and wanted(system[0]):
             require_at_most(most, len(system.ground), f"elements in one {system[0].kind} constraint")
-    for side, point in side_points(instance):
+    found = []
+    for side, point in (yield from side_points(instance)):
         for system in (alone[id(each)] for each in side if wanted(each)):
-            yield system, {e: point[e] for e in system.ground if e in point}
-            yield system, even_point(system, natural_rows(system))
+            found.append((system, {e: point[e] for e in system.ground if e in point}))
+            found.append((system, even_point(system, natural_rows(system))))
+    return found
 
 
 def even_point(system: System, rows: Iterable[Row]) -> Point:

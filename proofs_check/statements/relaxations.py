@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 import exact_probe as ep
-from exact_probe import Instance
+from exact_probe import InputError, Instance
 
-from .. import definitions as plain
+from ..auditing.case import Refuted
+from . import recomputed
 from .findings import Finding, at_least
-from .hypotheses import k_of, no_deadlines
-from .rounding import objective
+from .hypotheses import k_at_most, no_deadlines
 from .statement import ALL_SUBSETS_UP_TO, statement
 
 
@@ -19,17 +19,22 @@ from .statement import ALL_SUBSETS_UP_TO, statement
     "The optimal tree's chances to probe are a feasible point, so the natural and rank LPs bound it.",
     "1",
 )
-def claim_3_1(instance: Instance, *, lp: Callable[..., ep.Relaxation] = ep.lp) -> Iterator[Finding]:
-    best = ep.optimal(instance)
-    yield at_least("natural LP / optimum", lp(instance, "natural").value, 1, of=best.value)
-    if len(instance.ids) > ALL_SUBSETS_UP_TO:
+def claim_3_1(instance: Instance, *, lp: Callable[..., ep.Relaxation] | None = None) -> Iterator[Finding]:
+    optimum = yield from recomputed.optimum(instance)
+    # The claim is about the natural LP. The rank LP has a row for every subset.
+    relaxations = ("natural", "rank") if len(instance.ids) <= ALL_SUBSETS_UP_TO else ("natural",)
+    for name in relaxations:
+        bound = yield from recomputed.lp(instance, name, lp)
+        yield at_least(f"{name} LP / optimum", bound.value, 1, of=optimum)
+    try:
+        value, y, x = recomputed.followed(instance, ep.optimal(instance).policy)
+    except (InputError, Refuted):
+        yield Finding("the tree keeps the rules", False)
         return
-    yield at_least("rank LP / optimum", lp(instance, "rank").value, 1, of=best.value)
-    value, y, x = plain.evaluate(instance, best.policy)
-    yield Finding("the tree earns the optimum", value == best.value)
+    yield Finding("the tree earns the optimum", value == optimum)
     yield Finding("x = p·y", all(x[e.id] == e.p * y[e.id] for e in instance.elements))
-    for name in ("natural", "rank"):
-        yield Finding(f"the tree's y lies in the {name} LP", plain.is_feasible(instance, y, name))
+    for name in relaxations:
+        yield Finding(f"the tree's y lies in the {name} LP", recomputed.is_feasible(instance, y, name))
 
 
 @statement(
@@ -39,8 +44,13 @@ def claim_3_1(instance: Instance, *, lp: Callable[..., ep.Relaxation] = ep.lp) -
     needs=(no_deadlines,),
     up_to=ALL_SUBSETS_UP_TO,
 )
-def approximate_lp(instance: Instance, *, lp: Callable[..., ep.Relaxation] = ep.lp) -> Iterator[Finding]:
-    point, k = lp(instance, "approximate"), max(k_of(instance.inner), k_of(instance.outer))
-    yield Finding("the point lies in the rank LP", plain.is_feasible(instance, point.y, "rank"))
-    yield Finding("it has its value", point.value == objective(instance, point.y))
-    yield at_least("approximate LP / rank LP", point.value, 1 / k, of=lp(instance, "rank").value)
+def approximate_lp(
+    instance: Instance, *, lp: Callable[..., ep.Relaxation] | None = None
+) -> Iterator[Finding]:
+    k = max(k_at_most(instance.inner), k_at_most(instance.outer))
+    rank = yield from recomputed.lp(instance, "rank", lp)
+    point = (lp or ep.lp)(instance, "approximate")
+    value = recomputed.objective(instance, point.y)
+    yield Finding("the point lies in the rank LP", recomputed.is_feasible(instance, point.y, "rank"))
+    yield recomputed.agrees("approximate LP", point.value, value)
+    yield at_least("approximate LP / rank LP", value, 1 / k, of=rank.value)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import permutations
 
@@ -12,12 +12,10 @@ from exact_probe import Instance, System
 from exact_probe.algorithms.rounding.constructions import filled_from_back
 from exact_probe.algorithms.rounding.mixtures import best_mixture
 from exact_probe.base.rationals import to_fraction
-from exact_probe.engines.simplex import Infeasible, LinearProgram
 
 from .. import definitions as plain
 from ..definitions.kinds import twin_of
-from ..definitions.systems import subsets
-from ..families import five_cycle, rank_one
+from ..families import five_cycle, rank_one, three_legs
 from . import algebra
 from .caching import remembering
 from .findings import Finding, at_least, at_least_ball
@@ -74,7 +72,7 @@ def _nearly_tight() -> Iterator[Case]:
     algebra=(algebra.RANK_ONE_LIMIT,),
 )
 def theorem_3_3_matroid(instance: Instance, *, c: Callable[[arb], arb] = _matroid_c) -> Iterator[Finding]:
-    for matroid, point in constraint_points(instance, lambda each: twin_of(each).is_matroid):
+    for matroid, point in (yield from constraint_points(instance, lambda each: twin_of(each).is_matroid)):
         for b in _RATES:
             chances = scaled(b, point)
             table = keeping(matroid, best_mixture(matroid, for_solver(chances))[0], chances)
@@ -87,12 +85,8 @@ def _some_constraint(instance: Instance) -> str | None:
 
 
 def _no_monotone_scheme() -> Iterator[Case]:
-    instance = five_cycle()
-    refuted = not has_monotone_mixture(instance.inner)
-    yield (
-        instance,
-        [Finding("no mixture of orders is monotone", refuted), *theorem_3_3_k_system.check(instance)],
-    )
+    for instance in (five_cycle(), three_legs()):
+        yield instance, [no_monotone_mixture(instance.inner), *theorem_3_3_k_system.check(instance)]
 
 
 @statement(
@@ -103,17 +97,19 @@ def _no_monotone_scheme() -> Iterator[Case]:
     needs=(no_deadlines, _some_constraint),
     up_to=SAMPLED_UP_TO,
     witnesses=_no_monotone_scheme,
-    amendment="The scheme need not be monotone: on the matchings of a 5-cycle no mixture of orders is. Being "
-    "safe is monotone, and gives the same constant for intersections of matroids and matchings.",
+    flaw="false",
+    amendment="The scheme cannot always be monotone: on the matchings of a 5-cycle no mixture of orders is, "
+    "nor on those of a tree with three legs of two edges. Being safe is monotone, and gives the same "
+    "constant for intersections of matroids and matchings.",
 )
 def theorem_3_3_k_system(instance: Instance, *, loss: Fraction = Fraction(1)) -> Iterator[Finding]:
-    for system, own in side_points(instance, "rank"):
+    for system, own in (yield from side_points(instance, "rank")):
         k = k_of(system)
         b = 1 / (2 * k)
         for point in (own, even_point(system, plain.rank_rows(system))):
             c = _best_acceptance(system, scaled(b, point), 1 - loss * k * b)
             yield at_least("the chance to be accepted", c, 1 - loss * k * b)
-    for system, point in side_points(instance):
+    for system, point in (yield from side_points(instance)):
         if listed := plain.listed_k(system):
             b = Fraction(1, 2 * listed)
             chances = scaled(b, point)
@@ -136,21 +132,22 @@ def _best_acceptance(system: System, chances: dict[str, Fraction], enough: Fract
     return measured(accepted=True)
 
 
-def has_monotone_mixture(system: System) -> bool:
-    """Returns whether some mixture of orders meets Definition 3.2 (ii). A no has a checked Farkas proof."""
-    program = LinearProgram()
-    tables = {
-        program.add_column(0): keeping(system, [(Fraction(1), order)], system.ground)
-        for order in permutations(system.ground)
-    }
-    program.add_row(dict.fromkeys(tables, 1), 1, equal=True)
-    for drawn in subsets(system.ground):
-        for e, f in permutations(sorted(drawn), 2):
-            program.add_row(
-                {order: kept[drawn][e] - kept[drawn - {f}][e] for order, kept in tables.items()}, 0
-            )
-    try:
-        program.solve()
-    except Infeasible:
-        return False
-    return True
+def no_monotone_mixture(system: System) -> Finding:
+    """Returns whether one sum of the inequalities of Definition 3.2 (ii) shows that no mixture meets them.
+
+    Over each g, f, e in which just the neighbours conflict, add up what e gains when g joins {f, e}.
+    A monotone mixture gains nothing on average, so there is none if every order gains.
+    """
+    system = remembering(system)
+    rows = [
+        (g, f, e)
+        for g, f, e in permutations(system.ground, 3)
+        if system.is_independent([g, e]) and not any(system.is_independent([f, end]) for end in (g, e))
+    ]
+
+    def gain(order: Sequence[str], g: str, f: str, e: str) -> int:
+        with_g, without = (plain.accepted(system, order, frozenset(some)) for some in ((g, f, e), (f, e)))
+        return (e in with_g) - (e in without)
+
+    gains = (sum(gain(order, *row) for row in rows) for order in permutations(system.ground))
+    return Finding("no mixture of orders is monotone", min(gains) > 0)

@@ -1,10 +1,10 @@
-"""A statement of the paper: its hypotheses, its checker, and its fixed witnesses."""
+"""A statement: its hypotheses, its checker, and its fixed witnesses."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from exact_probe import Instance, LimitReached, NotApplicable
 from exact_probe.applications import Auction
@@ -18,6 +18,7 @@ Hypothesis: TypeAlias = Callable[[Any], str | None]
 Checker: TypeAlias = Callable[..., Iterable[Finding]]
 Case: TypeAlias = tuple[Subject, Iterable[Finding]]
 Witnesses: TypeAlias = Callable[..., Iterator[Case]]
+Flaw: TypeAlias = Literal["false", "gap", "variant"]
 
 ALL_SUBSETS_UP_TO = 14  # elements whose subsets can all be listed
 
@@ -32,6 +33,8 @@ class Statement:
 
     `checker` takes one subject of the class `about`, and is None for a statement about a fixed family.
     `witnesses` yields fixed subjects with their findings. `amendment` says how the printed text must change.
+    The printed text has a `flaw` if it is "false", if it is true with a "gap" in its proof, or if it is
+    established only for a "variant" of its algorithm. A `later` statement is not the paper's own.
     """
 
     id: str
@@ -45,6 +48,8 @@ class Statement:
     algebra: tuple[Step, ...] = ()
     amendment: str = ""
     note: str = ""
+    flaw: Flaw | None = None
+    later: bool = False
 
     def __repr__(self) -> str:
         return f"Statement({self.id!r})"

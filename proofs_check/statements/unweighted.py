@@ -16,6 +16,7 @@ from ..definitions.policies import Path, greedy_policy
 from ..definitions.probing import outer_with_chain
 from ..definitions.systems import independent_sets, subsets
 from ..families import outer_loop
+from . import recomputed
 from .caching import remembering
 from .findings import Finding, at_least
 from .hypotheses import k_of, no_deadlines
@@ -50,7 +51,7 @@ def claim_2_1(instance: Instance, *, k: Callable[[System], Fraction] = k_of) -> 
     needs=(no_deadlines,),
 )
 def lemma_2_2(instance: Instance, *, paths: Paths = plain.paths) -> Iterator[Finding]:
-    policy, runs = ep.greedy_plan(instance).policy, greedy_paths(instance, paths)
+    policy, runs = greedy_policy(instance), greedy_paths(instance, paths)
     size = sum(path.chance * len(path.chosen) for path in runs)
     yield Finding("E|S| = E p(Q)", size == sum(path.chance * p_of(instance, path.probed) for path in runs))
     yield Finding(
@@ -73,14 +74,15 @@ def _printed_dual_fails() -> Iterator[Case]:
     needs=(no_deadlines,),
     up_to=10,
     witnesses=_printed_dual_fails,
-    amendment="The printed dual leaves an outer loop uncovered. Put a price on the span of the empty set, "
-    'which costs nothing, and read "at most" for "at least".',
+    flaw="gap",
+    amendment="The lemma is true, but the printed dual leaves an outer loop uncovered. Put a price on the "
+    'span of the empty set, which costs nothing, and read "at most" for "at least".',
 )
 def lemma_2_3(instance: Instance, *, amended: bool = True) -> Iterator[Finding]:
     k_in, k_out = k_of(instance.inner), k_of(instance.outer)
     average: Dual = defaultdict(Fraction)
     size = Fraction(0)
-    for path in plain.paths(instance, ep.greedy_plan(instance).policy):
+    for path in plain.paths(instance, greedy_policy(instance)):
         dual = path_dual(instance, path, amended=amended)
         budget = k_in * len(path.chosen) + k_out * p_of(instance, path.probed)
         yield Finding("the path's dual is feasible", _is_feasible(instance, dual))
@@ -92,7 +94,8 @@ def lemma_2_3(instance: Instance, *, amended: bool = True) -> Iterator[Finding]:
     unit = Instance([ep.Element(e.id, e.p) for e in instance.elements], instance.inner, instance.outer)
     yield Finding("the average dual is feasible", _is_feasible(instance, average))
     yield at_least("(k_in + k_out)·E|S| / the average dual's cost", (k_in + k_out) * size, 1, of=cost)
-    yield Finding("the average dual bounds the rank LP at unit weights", cost >= ep.lp(unit, "rank").value)
+    lp = yield from recomputed.lp(unit, "rank")
+    yield Finding("the average dual bounds the rank LP at unit weights", cost >= lp.value)
 
 
 def path_dual(instance: Instance, path: Path, *, amended: bool) -> Dual:
