@@ -1,11 +1,19 @@
 # The public names. Each loads on first use, and this list becomes `__all__`.
 
+from .algorithms.benchmarks.noncommittal import noncommittal as noncommittal
+from .algorithms.benchmarks.noncommittal import noncommittal_set as noncommittal_set
+from .algorithms.benchmarks.prophet import prophet as prophet
 from .algorithms.greedy import greedy as greedy
 from .algorithms.greedy import greedy_plan as greedy_plan
+from .algorithms.iterative_rounding import iterative_rounding as iterative_rounding
 from .algorithms.lp import lp as lp
 from .algorithms.nonadaptive import adaptivity_gap as adaptivity_gap
 from .algorithms.nonadaptive import nonadaptive as nonadaptive
+from .algorithms.online_rounding import online_rounding as online_rounding
+from .algorithms.online_rounding import online_rounding_plan as online_rounding_plan
 from .algorithms.optimum.optimal import optimal as optimal
+from .algorithms.random_order import random_order as random_order
+from .algorithms.random_order import random_order_plan as random_order_plan
 from .algorithms.rounding.rounding import rounding as rounding
 from .algorithms.rounding.rounding import rounding_plan as rounding_plan
 from .base.limits import limit as limit
@@ -37,9 +45,12 @@ from .model.instance import Element as Element
 from .model.instance import Instance as Instance
 from .model.policies import DeadlineOrderPolicy as DeadlineOrderPolicy
 from .model.policies import Node as Node
+from .model.policies import OnlineRoundingPolicy as OnlineRoundingPolicy
 from .model.policies import OrderPolicy as OrderPolicy
 from .model.policies import Policy as Policy
+from .model.policies import RandomOrderPolicy as RandomOrderPolicy
 from .model.policies import RoundingPolicy as RoundingPolicy
+from .model.policies import StricterFamily as StricterFamily
 from .model.policies import TreePolicy as TreePolicy
 from .model.results import Cover as Cover
 from .model.results import Dual as Dual
@@ -47,8 +58,15 @@ from .model.results import DualRow as DualRow
 from .model.results import Evaluation as Evaluation
 from .model.results import Greedy as Greedy
 from .model.results import GreedyPlan as GreedyPlan
+from .model.results import IterativeRounding as IterativeRounding
 from .model.results import Nonadaptive as Nonadaptive
+from .model.results import OnlineRounding as OnlineRounding
+from .model.results import OnlineRoundingPlan as OnlineRoundingPlan
 from .model.results import Optimal as Optimal
+from .model.results import PointPlan as PointPlan
+from .model.results import ProbeSet as ProbeSet
+from .model.results import RandomOrder as RandomOrder
+from .model.results import RandomOrderPlan as RandomOrderPlan
 from .model.results import Relaxation as Relaxation
 from .model.results import Report as Report
 from .model.results import Rounding as Rounding

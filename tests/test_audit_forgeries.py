@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from copy import deepcopy
+from dataclasses import replace
 from fractions import Fraction as F
 from functools import reduce
 from operator import getitem
@@ -168,9 +169,14 @@ def test_c_may_be_a_lower_bound_but_not_too_high():
             assert false_claims(INSTANCE, RESULT | {"rounding": rounding | moved}) == expected
 
 
+def passed_off(y):
+    """Returns the rounding of this point, with the claim that it is the LP's."""
+    return ep.Report({"rounding": replace(ep.rounding(INSTANCE, y=y), guarantee_of="lp")})
+
+
 def test_rounding_without_the_lp_must_still_sample_an_optimal_point():
     assert audit(INSTANCE, {"rounding": RESULT["rounding"]}).verdict == "confirmed"
-    idle = ep.Report({"rounding": ep.rounding(INSTANCE, y={"d": "1/100"})})
+    idle = passed_off({"d": "1/100"})
     assert false_claims(INSTANCE, idle) == {("rounding", "b")}
     unfinished = {"lp": {"status": "limit", "lower": 0, "y": {"d": "1/100"}}}
     assert false_claims(INSTANCE, idle.to_json() | unfinished) == {("rounding", "b")}
@@ -178,11 +184,7 @@ def test_rounding_without_the_lp_must_still_sample_an_optimal_point():
 
 def test_rounding_alone_cannot_show_that_its_point_is_the_approximate_one():
     y = {e: F(share) * F(99, 100) for e, share in ep.lp(INSTANCE, "rank").y.items()}
-    (ruling,) = (
-        e
-        for e in audit(INSTANCE, ep.Report({"rounding": ep.rounding(INSTANCE, y=y)})).findings
-        if e.claim == "b"
-    )
+    (ruling,) = (e for e in audit(INSTANCE, passed_off(y)).findings if e.claim == "b")
     assert ruling.verdict == "unchecked"
     assert "approximate" in ruling.detail
 

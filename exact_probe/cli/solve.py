@@ -7,10 +7,10 @@ import click
 from ..algorithms.lp import RELAXATIONS
 from ..algorithms.rounding.rounding import SCHEMES
 from ..base.validation import field, sampling_rate
-from ..files.documents import load
+from ..files.documents import load, load_point
 from ..files.text import require_outputs
 from ..solving.quantities import QUANTITIES
-from ..solving.solve import SHOWN_BY_ALL, SHOWN_BY_DEFAULT, solve
+from ..solving.solve import SHOWN_BY_ALL, SHOWN_BY_DEFAULT, TAKING_Y, solve
 from .frame import json_option, limit_options, names, print_json
 from .progress import Work
 
@@ -21,7 +21,10 @@ from .progress import Work
 @click.option("--all", "everything", is_flag=True, help="Add nonadaptive, the best fixed order.")
 @json_option
 @limit_options
-@click.option("--b", metavar="B", help="Rounding's sampling rate, above 0 and at most 1.")
+@click.option(
+    "--b", metavar="B", help="The sampling rate of rounding and online_rounding, above 0 and at most 1."
+)
+@click.option("--y", metavar="FILE", help=f"Your own point, as {{id: y}} in JSON, for {', '.join(TAKING_Y)}.")
 @click.option("--relaxation", type=click.Choice(list(RELAXATIONS)), default="natural", show_default=True)
 @click.option(
     "--scheme", type=click.Choice(SCHEMES), default="standard", help="mixture: the best mixture of orders."
@@ -35,6 +38,7 @@ def command(
     time_limit: float,
     memory_limit: float,
     b: str | None,
+    y: str | None,
     relaxation: str,
     scheme: str,
     policy: str | None,
@@ -47,18 +51,23 @@ def command(
     work = Work(time_limit, memory_limit)
     if only is not None and everything:
         raise click.UsageError("--only and --all exclude each other")
+    if file == y == "-":
+        raise click.UsageError("only one of FILE and --y can be standard input")
     asked = (
         list(SHOWN_BY_ALL if everything else SHOWN_BY_DEFAULT)
         if only is None
         else names("--only", only, QUANTITIES)
     )
     rate = None if b is None else field("--b", sampling_rate, b)
-    require_outputs({"--policy": policy}, [file])
+    require_outputs({"--policy": policy}, [file, y])
     with work.reading():
         instance = load(file)
+        point = None if y is None else load_point(y, instance)
     with work.limited():
         needed = asked if policy is None else [*asked, "optimal"]
-        report = solve(instance, needed, time_limit=None, b=rate, relaxation=relaxation, scheme=scheme)
+        report = solve(
+            instance, needed, time_limit=None, b=rate, relaxation=relaxation, scheme=scheme, y=point
+        )
     shown = report.restricted_to(asked)
     if as_json:
         print_json(shown.to_json())

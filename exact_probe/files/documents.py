@@ -6,11 +6,12 @@ import json
 import re
 import warnings
 from collections.abc import Callable
+from fractions import Fraction
 from itertools import accumulate
 from typing import Any, Protocol, TypeVar
 
 from ..base.rationals import Numeral, shown
-from ..base.validation import Json
+from ..base.validation import Json, by_label, chance
 from ..errors import InputError, at
 from ..model.constraints import Matching
 from ..model.instance import Instance
@@ -50,6 +51,20 @@ def load(path: Path) -> Instance:
 def load_policy(path: Path) -> Policy:
     """Returns the policy in a JSON file, or on standard input for "-"."""
     return read_document(path, Policy.from_json, key="kind")
+
+
+def load_point(path: Path, instance: Instance) -> dict[str, Fraction]:
+    """Returns the y in a JSON file: {id: y}, or that under "y", or the LP's point in a result of `solve`."""
+
+    def build(data: Any) -> dict[str, Fraction]:
+        for key in ("lp", "y"):
+            if isinstance(data, dict) and isinstance(data.get(key), dict):
+                data = data[key]
+        y = by_label("y", chance, data)
+        instance.inner.require_known(y)
+        return y
+
+    return read_document(path, build)
 
 
 def save(document: Document, path: Path) -> None:

@@ -124,6 +124,12 @@ class Instance(Problem):
     def by_id(self) -> dict[str, Element]:
         return {element.id: element for element in self.elements}
 
+    def by_deadline(self, ids: Iterable[str]) -> list[str]:
+        """Returns the ids by rising deadline, with those that have none last. Ties keep their order here."""
+        wanted = set(ids)
+        elements = (e for e in self.elements if e.id in wanted)
+        return [e.id for e in sorted(elements, key=lambda e: (e.deadline is None, e.deadline))]
+
     @cached_property
     def expected_weight_bound(self) -> Fraction:
         """At least the expected weight of all active elements, which no policy or relaxation can pass."""

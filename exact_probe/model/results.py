@@ -6,13 +6,21 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..base.display import Displayed
 from ..base.rationals import text
 from ..base.validation import FORMAT, Json
 from ..base.version import VERSION
-from .policies import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
+from .policies import (
+    DeadlineOrderPolicy,
+    OnlineRoundingPolicy,
+    OrderPolicy,
+    Policy,
+    RandomOrderPolicy,
+    RoundingPolicy,
+    TreePolicy,
+)
 
 # `solve --json` leaves out an optimal tree with more nodes than this; `--policy` writes any.
 MAX_PRINTED_NODES = 2000
@@ -140,8 +148,24 @@ class Relaxation(Displayed):
 
 
 @dataclass(frozen=True, repr=False)
-class RoundingPlan(Displayed):
-    """Algorithm 3.1's `policy`, the measured quality of its schemes, and its `guarantee` against the LP.
+class PointPlan(Displayed):
+    """What the algorithms that round one point `y` share. Their guarantee is a share of Σ w·p·y.
+
+    `guarantee_of` is "lp" if that is the LP's value, and "y" if the point is the caller's own.
+    """
+
+    policy: RoundingPolicy | RandomOrderPolicy | OrderPolicy | OnlineRoundingPolicy
+    y: Mapping[str, Fraction] = field(default_factory=dict, kw_only=True, repr=False)
+    guarantee_of: Literal["lp", "y"] = field(default="lp", kw_only=True, repr=False)
+    depends_on_version = True
+
+    def json_body(self) -> Json:
+        return dict(sorted(super().json_body().items(), key=lambda entry: entry[0] in ("y", "guarantee_of")))
+
+
+@dataclass(frozen=True, repr=False)
+class RoundingPlan(PointPlan):
+    """Algorithm 3.1's `policy`, the measured quality of its schemes, and its `guarantee` of Σ w·p·y.
 
     `c_in` and `c_out` are exact on small instances, and otherwise proven lower bounds.
     """
@@ -151,7 +175,11 @@ class RoundingPlan(Displayed):
     c_in: Fraction
     c_out: Fraction
     guarantee: Fraction
-    depends_on_version = True
+
+    def json_body(self) -> Json:
+        # The LP's point can be read off the sample.
+        unsaid = ("y", "guarantee_of") if self.guarantee_of == "lp" else ()
+        return {key: entry for key, entry in super().json_body().items() if key not in unsaid}
 
 
 @dataclass(frozen=True, repr=False)
@@ -159,6 +187,58 @@ class Rounding(RoundingPlan):
     """Algorithm 3.1's plan with its exact `value`."""
 
     value: Fraction
+
+
+@dataclass(frozen=True, repr=False)
+class RandomOrderPlan(PointPlan):
+    """The `policy` of `random_order`, and its `guarantee` of Σ w·p·y, or None where none is proven."""
+
+    policy: RandomOrderPolicy
+    guarantee: Fraction | None
+
+
+@dataclass(frozen=True, repr=False)
+class RandomOrder(RandomOrderPlan):
+    """The plan of `random_order` with its exact `value`."""
+
+    value: Fraction
+
+
+@dataclass(frozen=True, repr=False)
+class OnlineRoundingPlan(PointPlan):
+    """The `policy` of `online_rounding` at the rate `b`, and its `guarantee` of Σ w·p·y if y is feasible.
+
+    The policy is a plain order if no matroid needs a stricter family.
+    """
+
+    policy: OrderPolicy | OnlineRoundingPolicy
+    b: Fraction
+    guarantee: Fraction | None
+
+
+@dataclass(frozen=True, repr=False)
+class OnlineRounding(OnlineRoundingPlan):
+    """The plan of `online_rounding` with its exact `value`."""
+
+    value: Fraction
+
+
+@dataclass(frozen=True, repr=False)
+class IterativeRounding(Displayed):
+    """The `value` of iterative rounding, its tree as `policy`, and its `guarantee` against the LP."""
+
+    value: Fraction
+    policy: TreePolicy
+    guarantee: Fraction
+    depends_on_version = True
+
+
+@dataclass(frozen=True, repr=False)
+class ProbeSet(Displayed):
+    """A best set of `probes` to fix in advance, in an order that meets the deadlines, and its `value`."""
+
+    value: Fraction
+    probes: tuple[str, ...]
 
 
 @dataclass(frozen=True, repr=False)
@@ -178,7 +258,7 @@ class Evaluation(Displayed):
 class Unfinished(Displayed):
     """A quantity with no value. `status` is "not_applicable", or "limit" with proven bounds.
 
-    `policy` is there if it was built, and `plan` too for greedy and rounding.
+    `policy` is there if it was built, and `plan` too for an algorithm.
     """
 
     status: str
@@ -186,7 +266,7 @@ class Unfinished(Displayed):
     lower: Fraction | None = None
     upper: Fraction | None = None
     policy: Policy | None = field(default=None, repr=False)
-    plan: GreedyPlan | RoundingPlan | None = field(default=None, repr=False)
+    plan: GreedyPlan | PointPlan | None = field(default=None, repr=False)
     depends_on_version = property(lambda self: self.status != "not_applicable")
 
     def json_body(self) -> Json:

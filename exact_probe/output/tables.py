@@ -4,9 +4,20 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..base.rationals import decimal, interval, percent, short, with_decimal
+from ..base.rationals import decimal, interval, percent, printable, short, with_decimal
 from ..base.version import VERSION
-from ..model.results import Evaluation, Report, Rounding, Standing, Unfinished, may_change
+from ..model.results import (
+    Evaluation,
+    OnlineRounding,
+    ProbeSet,
+    Report,
+    Rounding,
+    Standing,
+    Unfinished,
+    may_change,
+)
+
+_MOST_PROBES = 20  # that a note lists
 
 
 class TextTable(NamedTuple):
@@ -41,8 +52,13 @@ def report_table(report: Report, best: str = "optimal", noun: str = "optimum") -
     if not whole:
         for row in (table.header, *table.rows):
             del row[3]
-    if best == "optimal" and isinstance(plan := report.get("rounding"), Rounding):
-        table.notes.append(f"rounding samples b = {short(plan.b)} of the LP's point.")
+    for name, plan in report.items():
+        if best == "optimal" and isinstance(plan, Rounding | OnlineRounding):
+            point = "your y" if plan.guarantee_of == "y" else "the LP's point"
+            table.notes.append(f"{name} samples b = {short(plan.b)} of {point}.")
+        elif isinstance(plan, ProbeSet):
+            listed = [*map(printable, plan.probes[:_MOST_PROBES]), *["…"][: len(plan.probes) > _MOST_PROBES]]
+            table.notes.append(f"{name} probes {', '.join(listed) or 'nothing'}.")
     if changing := [name for name, result in report.items() if may_change(result)]:
         table.notes.append(
             f"{', '.join(changing)} may change between releases; this is exact-probe {VERSION}."
@@ -71,5 +87,5 @@ def _guarantee(result: object, standing: Standing, best: str, noun: str) -> str:
     if result.guarantee is None:
         return "none: weights differ" if best in standing.guarantee_of else "none"
     share, of = result.guarantee, next(iter(standing.guarantee_of), "Σ w·p·y")
-    spelled = short(share) if share.denominator < 1000 else decimal(share, 3, "ROUND_FLOOR")
+    spelled = short(share) if share.denominator < 100 else decimal(share, 3, "ROUND_FLOOR")
     return f"≥ {spelled} of {noun if of == best else of}"

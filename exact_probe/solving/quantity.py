@@ -42,8 +42,11 @@ class Quantity:
     # For an algorithm: its policy and guarantee without the value, and what that guarantee is a share of.
     plan: Callable[[Job], Any] | None = None
     guarantee_of: Others = ()
+    # Whether it rounds the caller's own y if there is one. Its guarantee is then a share of no quantity.
+    takes_y: bool = False
     # After any limit: yields ever better bounds. The first must be quick, since Ctrl-C waits for it.
     bounds: Callable[[Job], Iterator[Bounds]] | None = None
+    bounds_unasked: bool = True  # whether they are worth their time when only other quantities are wanted
     # Whether a LimitReached from `compute` carries bounds on this very quantity.
     limit_has_bounds: bool = False
     # Whether `solve` gives it by "default", under "--all", or only when it is "named".
@@ -94,7 +97,8 @@ class Job:
     def standing(self, name: str) -> Standing:
         """Returns the declared relations of a quantity, as they are on this subject."""
         quantity = self.quantities[name]
-        others = (quantity.below, quantity.above, quantity.guarantee_of)
+        own_y = quantity.takes_y and self.options.get("y")
+        others = (quantity.below, quantity.above, () if own_y else quantity.guarantee_of)
         return Standing(*(tuple(each(self) if callable(each) else each) for each in others))
 
 

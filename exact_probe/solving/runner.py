@@ -24,7 +24,7 @@ def run(job: Job, wanted: Collection[str], time_limit: float | None, report: typ
         with limit(_main_share(seconds_left())):
             quick_first = sorted(names, key=lambda name: job.quantities[name].turn)
             results = share_time({name: partial(job.compute, name) for name in quick_first})
-        found = _own_bounds(job) if Report(results).limited else {}
+        found = _own_bounds(job, names) if Report(results).limited else {}
     # One quantity may have finished another after that one's own turn ran out.
     results = _tightened(job, results | job.results, found)
     return report({name: results[name] for name in names}, {name: job.standing(name) for name in names})
@@ -35,12 +35,12 @@ def _main_share(seconds: float) -> float:
     return max(0.7 * seconds, min(0.93 * seconds, seconds - 0.6))
 
 
-def _own_bounds(job: Job) -> dict[str, list[Bounds]]:
+def _own_bounds(job: Job, wanted: Collection[str]) -> dict[str, list[Bounds]]:
     """Returns what the time left proves of each quantity that has no result, asked for or not."""
     sources = {
         name: each.bounds(job)
         for name, each in job.quantities.items()
-        if each.bounds and name not in job.results
+        if each.bounds and name not in job.results and (each.bounds_unasked or name in wanted)
     }
     found: dict[str, list[Bounds]] = {name: [] for name in sources}
 

@@ -109,6 +109,13 @@ class Case:
         """Returns whether the quantity's bounds meet."""
         return self.known[quantity].low == self.known[quantity].high
 
+    def is_confirmed(self, quantity: str, claim: str) -> bool:
+        """Returns whether a claim has been confirmed."""
+        return any(
+            (each.quantity, each.claim, each.verdict) == (quantity, claim, "confirmed")
+            for each in self.findings
+        )
+
     def note(self, quantity: str, claim: str, verdict: Grade, detail: str) -> None:
         """Records a finding."""
         self.findings.append(Ruling(quantity, claim, verdict, detail))

@@ -10,8 +10,17 @@ from typing import TypeAlias
 from flint import fmpq
 
 from exact_probe.base.rationals import ONE, ZERO, shown, to_fmpq, to_fraction
-from exact_probe.model.policies import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
+from exact_probe.model.policies import (
+    DeadlineOrderPolicy,
+    OnlineRoundingPolicy,
+    OrderPolicy,
+    Policy,
+    RandomOrderPolicy,
+    RoundingPolicy,
+    TreePolicy,
+)
 
+from ..definitions.online_rounding import families
 from ..definitions.schemes import survivors
 from .case import Case, Refuted, Rule
 from .histories import Histories, History
@@ -26,10 +35,17 @@ class Propagation(Histories):
     def __init__(self, case: Case, policy: Policy, *, inner: list[Rule] | None = None) -> None:
         # Algorithm 5.1 keeps to the deadlines' chain as well.
         outer = (case.rules if isinstance(policy, DeadlineOrderPolicy) else case.listed)["outer"]
+        inner = case.listed["inner"] if inner is None else inner
+        if isinstance(policy, OnlineRoundingPolicy):
+            inner, outer = (
+                [*rules, *(Rule(case, each) for each in families(case.instance, policy, side))]
+                for side, rules in (("inner", inner), ("outer", outer))
+            )
+            policy = OrderPolicy(policy.order, policy.sample)
         ids = case.instance.ids
         if isinstance(policy, RoundingPolicy):
             ids = tuple(e for e in ids if policy.sample.get(e))
-        super().__init__(case, ids, case.listed["inner"] if inner is None else inner, outer)
+        super().__init__(case, ids, inner, outer)
         self.case = case
         self.policy = policy
         self.position = {e: index for index, e in enumerate(ids)}
@@ -40,6 +56,8 @@ class Propagation(Histories):
         policy = self.policy
         if isinstance(policy, TreePolicy):
             self._tree(policy)
+        elif isinstance(policy, RandomOrderPolicy):
+            self._random_order([to_fmpq(policy.sample.get(e, 1)) for e in self.position])
         elif isinstance(policy, RoundingPolicy):
             contested = self.outer.links(self.outer.start)
             if policy.drop_overflow:
@@ -102,6 +120,25 @@ class Propagation(Histories):
                 if chance:
                     later[self.keep(history, ~(1 << e))] += chance
             now = later
+
+    def _random_order(self, coins: list[fmpq]) -> None:
+        """The live elements of a component come in a uniformly random order, whatever came before."""
+        waiting: list[dict[History, fmpq]] = [defaultdict(fmpq) for _ in range(len(coins) + 1)]
+
+        def arrive(history: History, chance: fmpq) -> None:
+            for component in self.components(history, history.outer.live) if chance else ():
+                waiting[component.bit_count()][self.keep(history, component)] += chance
+
+        arrive(self.keep(self.start, mask_of(e for e, coin in enumerate(coins) if coin)), ONE)
+        for count in range(len(coins), 0, -1):
+            for history, chance in waiting[count].items():
+                for e in members(history.outer.live):
+                    self.spend_on(chance, 25)
+                    tried = chance / count * coins[e] if self.allows(history, e) else ZERO
+                    self.probed[e] += tried
+                    for _, after, share in self.outcomes(history, e, tried):
+                        arrive(after, share)
+                    arrive(self.keep(history, ~(1 << e)), chance / count - tried)
 
     def _rounding(self, policy: RoundingPolicy, component: int, *, thinned: bool) -> None:
         ids = self.outer.named(component)

@@ -8,7 +8,14 @@ from functools import partial
 from exact_probe.base.rationals import with_decimal
 from exact_probe.base.validation import Json
 from exact_probe.errors import InputError
-from exact_probe.model.policies import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
+from exact_probe.model.policies import (
+    DeadlineOrderPolicy,
+    OrderPolicy,
+    Policy,
+    RandomOrderPolicy,
+    RoundingPolicy,
+    TreePolicy,
+)
 
 from .. import definitions as plain
 from ..definitions.policies import greedy_policy
@@ -19,6 +26,7 @@ from .evaluation import Propagation
 from .reading import Claims
 
 _PLAIN_PATHS_UP_TO = 16  # elements for which it is worth trying to list the sample paths
+_PLAIN_ORDERS_UP_TO = 5  # and those of a random order
 
 
 def judge_policy(case: Case, name: str, claims: Claims) -> Policy | None:
@@ -62,7 +70,8 @@ def earnings(case: Case, policy: Policy) -> Bracket:
 
     Only a tree can be illegal. It raises Refuted if it is, and OverBudget if that cannot be told.
     """
-    if len(case.elements) <= _PLAIN_PATHS_UP_TO:
+    listed_up_to = _PLAIN_ORDERS_UP_TO if isinstance(policy, RandomOrderPolicy) else _PLAIN_PATHS_UP_TO
+    if len(case.elements) <= listed_up_to:
         try:
             if chances := case.budget.attempt(SMALL, lambda: plain.evaluate(case.instance, policy)):
                 return Bracket(chances.value, chances.value)
@@ -80,11 +89,9 @@ def earnings(case: Case, policy: Policy) -> Bracket:
 def _built(case: Case, name: str, data: Json) -> Policy:
     try:
         policy = Policy.from_json(data)
+        policy.require_fit(case.instance)
     except InputError as illegal:
         raise Refuted(str(illegal)) from None
-    case.require_known(e for _, ids in policy.named_ids() for e in ids)
-    if isinstance(policy, RoundingPolicy) and case.instance.has_deadlines:
-        raise Refuted("Algorithm 3.1 does not apply with deadlines")
     _require_kind(case, name, policy)
     return policy
 
@@ -94,7 +101,8 @@ def _require_kind(case: Case, name: str, policy: Policy) -> None:
     kind = {"nonadaptive": "order", "greedy": greedy.kind, "rounding": "rounding"}.get(name, policy.kind)
     if policy.kind != kind:
         raise Refuted(f'its kind is "{policy.kind}", not "{kind}"')
-    if name != "optimal" and isinstance(policy, OrderPolicy) and any(q != 1 for q in policy.sample.values()):
+    coins = policy.sample.values() if isinstance(policy, OrderPolicy) else ()
+    if name in ("nonadaptive", "greedy") and any(q != 1 for q in coins):
         raise Refuted("it leaves elements out at random")
     if (
         name == "greedy"

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -18,9 +17,11 @@ from exact_probe.model.results import Report
 from .. import definitions as plain
 from ..definitions.policies import greedy_policy
 from ..definitions.twins import twins
+from .benchmarks import cap_prophet, judge_probes
 from .budget import LARGE, SMALL, USUAL
 from .case import UNBOUNDED, Bracket, Case
 from .guarantees import greedy_guarantee
+from .lp_roundings import JUDGES
 from .optima import best_order, best_tree, sure_weight
 from .policies import earnings, judge_policy
 from .reading import KEYS, Claims, read_result
@@ -70,13 +71,11 @@ def audit(instance: Instance, result: Report | Mapping[str, Any], *, effort: flo
 
 def _applies(case: Case, name: str, claims: Claims) -> bool:
     """Returns whether the quantity is defined and the result agrees. Otherwise its status is all there is."""
-    undefined = name == "rounding" and case.instance.has_deadlines
+    undefined = twins()[name].why_not(case.instance)
     if undefined and claims == Claims(status="not_applicable", unknown=claims.unknown):
-        case.note(name, "status", "confirmed", "rounding does not apply with deadlines")
+        case.note(name, "status", "confirmed", undefined)
     elif undefined:
-        case.note(name, "status", "false", "rounding does not apply with deadlines, so it has no figures")
-    elif claims.status == "not_applicable" and name not in (*_OWN_SEARCH, "rounding"):
-        case.note(name, "status", "unchecked", "the audit does not know where it applies")
+        case.note(name, "status", "false", f"{undefined}, so it has no figures")
     elif claims.status == "not_applicable":
         case.note(name, "status", "false", "it does apply to this instance")
     return not undefined and claims.status != "not_applicable"
@@ -92,6 +91,9 @@ def _judge_certificates(case: Case, claims: Mapping[str, Claims]) -> Fraction:
         judge_plan(
             case, claims["rounding"], policy if isinstance(policy, RoundingPolicy) else None, claims.get("lp")
         )
+    for name in (name for name in JUDGES if name in claims):
+        JUDGES[name](case, claims[name], policies[name], claims.get("lp"))
+    judge_probes(case, claims.get("noncommittal_set", Claims()))
     unstated = "greedy" in claims and policies["greedy"] is None
     if unstated and (policy := case.budget.attempt(SMALL, partial(greedy_policy, case.instance))):
         case.narrow("greedy", *earnings(case, policy))
@@ -111,9 +113,17 @@ def _recompute(case: Case, claims: Mapping[str, Claims], share: Fraction) -> Non
         _pass_bounds(case, share, bounded_by_lp)
         return any(name in claims and not _bears_out(case.known[name], claims[name]) for name in names)
 
-    if is_open("optimal", "nonadaptive", "greedy", "rounding"):
+    for name in claims:
+        if name not in _OWN_SEARCH and (define := twins()[name].value) and is_open(name):
+            value = attempt(LARGE, partial(_by_definition, case, define))
+            case.narrow(name, value, value)
+    if is_open("prophet"):
+        cap_prophet(case)
+    others = [name for name in claims if name != "lp"]
+    algorithms = [name for name in claims if not twins()[name].value]
+    if is_open(*others):
         case.narrow("nonadaptive", low=attempt(USUAL, partial(sure_weight, case)))
-    if is_open("optimal", "nonadaptive") or (is_open("rounding") and small):
+    if is_open("optimal", "nonadaptive") or (is_open(*algorithms) and small):
         best = attempt(SMALL, partial(plain.optimal, instance)) if small else None
         best = attempt(LARGE, partial(best_tree, case)) if best is None else best
         case.narrow("optimal", best, best)
@@ -121,14 +131,17 @@ def _recompute(case: Case, claims: Mapping[str, Claims], share: Fraction) -> Non
         best = attempt(SMALL, partial(plain.nonadaptive, instance)) if small else None
         best = attempt(LARGE, partial(best_order, case)) if best is None else best
         case.narrow("nonadaptive", best, best)
-    if is_open("optimal", "nonadaptive", "greedy", "rounding") and not (bounded_by_lp and "lp" in claims):
-        case.narrow("optimal", high=attempt(USUAL, partial(lp_value, case, "natural")))
-    for name in claims:
-        if name not in _OWN_SEARCH and (define := twins()[name].value) and is_open(name):
-            with suppress(NotApplicable):
-                value = attempt(LARGE, partial(define, instance))
-                case.narrow(name, value, value)
+    if is_open(*others) and not (bounded_by_lp and "lp" in claims):
+        most = attempt(USUAL, partial(lp_value, case, "natural"))
+        for smaller in (smaller for smaller, larger in _orderings(case, True) if larger == "lp"):
+            case.narrow(smaller, high=most)
     _pass_bounds(case, share, bounded_by_lp)
+
+
+def _by_definition(case: Case, define: Callable[[Instance], Fraction]) -> Fraction:
+    # A definition goes through the subsets of the elements, and only its independence tests are counted.
+    case.budget.require(20 << len(case.elements))
+    return define(case.instance)
 
 
 def _bears_out(known: Bracket, claims: Claims) -> bool:
@@ -189,7 +202,8 @@ def _note_missing(case: Case, name: str, claims: Claims) -> None:
         "greedy": ["policy", "guarantee"] if equal_weights else ["policy"],
         "rounding": ["policy", "b", "c_in", "c_out", "guarantee"],
     }
-    for key in due.get(name, []):
+    # A guarantee that is absent or null claims nothing.
+    for key in due.get(name, [key for key in twins()[name].keys if not key.startswith("guarantee")]):
         if claims.value is not None and getattr(claims, key) is None:
             case.note(name, key, "unchecked", "it is missing")
 
@@ -204,8 +218,9 @@ def _judge_together(case: Case, claims: Mapping[str, Claims]) -> None:
         above[smaller] |= above[larger]
     # Each entry says that share × the first quantity is at most the second.
     needs = [(Fraction(1), name, other) for name in claims for other in claims if other in above[name]]
-    for name, against in (("greedy", "optimal"), ("rounding", "lp")):
-        if name in claims and against in claims and (share := claims[name].guarantee):
+    for name, each in claims.items():
+        against = "optimal" if name == "greedy" else each.guarantee_of
+        if against in claims and (share := each.guarantee):
             needs.append((share, against, name))
     for share, smaller, larger in needs:
         least = max(

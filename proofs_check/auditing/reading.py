@@ -13,6 +13,7 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from exact_probe.base.rationals import Numeral, rational, shown, to_fraction
+from exact_probe.base.schemas import HEADER
 from exact_probe.base.validation import (
     Json,
     by_label,
@@ -26,6 +27,7 @@ from exact_probe.base.validation import (
     require_format,
 )
 from exact_probe.errors import InputError
+from exact_probe.model.policies import MIXTURE, POLICY_KINDS
 from exact_probe.model.results import Cover, Dual, DualRow
 
 from ..definitions.twins import twins
@@ -37,10 +39,10 @@ KEYS: dict[str, tuple[str, ...]] = {
     "nonadaptive": (*_COMMON, "policy"),
     "lp": (*_COMMON, "relaxation", "y", "dual", "covers"),
     "greedy": (*_COMMON, "policy", "guarantee"),
-    "rounding": (*_COMMON, "policy", "b", "c_in", "c_out", "guarantee"),
+    "rounding": (*_COMMON, "policy", "b", "c_in", "c_out", "guarantee", "y", "guarantee_of"),
 }
 KEYS |= {
-    name: _COMMON if twin.value else (*_COMMON, "policy")
+    name: (*_COMMON, *(twin.keys or (() if twin.value else ("policy",))))
     for name, twin in twins().items()
     if name not in KEYS
 }
@@ -58,6 +60,8 @@ class Claims:
     upper: Fraction | None = None
     policy: Json | None = None
     guarantee: Fraction | None = None
+    guarantee_of: str = "lp"
+    probes: tuple[str, ...] | None = None
     b: Fraction | None = None
     c_in: Fraction | None = None
     c_out: Fraction | None = None
@@ -85,6 +89,8 @@ def _claims(name: str, value: object) -> Claims:
     readers: dict[str, Callable[[Any], Any]] = {
         "status": lambda status: one_of("status", status, ("limit", "not_applicable")),
         "relaxation": lambda kind: one_of("relaxation", kind, ("natural", "rank", "approximate")),
+        "guarantee_of": lambda whose: one_of("name", whose, ("lp", "y")),
+        "probes": _labels,
         "reason": _text,
         "version": _text,
         "policy": _policy,
@@ -174,36 +180,47 @@ def _weighted(name: str, value: object) -> tuple[Fraction, tuple[str, ...]]:
 def _policy(value: object) -> Json:
     """Returns a policy's file form with its numbers read. One of the right shape may still be illegal."""
     require_format(value)
-    shapes = {
-        "order": (["order"], ["sample"]),
-        "deadline_order": (["order"], []),
-        "tree": (["nodes"], []),
-        "rounding": (["outer", "inner"], ["sample"]),
+    return _of_kind({kind: each.file_form for kind, each in POLICY_KINDS.items()}, value)
+
+
+def _of_kind(forms: Mapping[str, Json], value: object) -> Json:
+    return _record(forms[kind_of(value, forms)], value)
+
+
+def _record(form: Json, value: object) -> Json:
+    described = form["properties"]
+    fields = keys(value, form["required"], ["kind", *described])
+    unread = ("kind", *HEADER)
+    return {
+        key: entry if key in unread else _shaped(key, described[key], entry) for key, entry in fields.items()
     }
-    required, optional = shapes[kind_of(value, shapes)]
-    policy = keys(value, ["kind", *required], [*optional, "format", "$schema"])
-    if "order" in policy:
-        policy["order"] = field("order", _labels, policy["order"])
-    if policy.get("sample") is not None:
-        policy["sample"] = by_label("sample", _number, policy["sample"])
-    if "nodes" in policy:
-        policy["nodes"] = each("nodes", _node, policy["nodes"])
-    if "inner" in policy:
-        policy["inner"] = each("inner", partial(_weighted, "order"), policy["inner"])
-        if isinstance(policy["outer"], Mapping):
-            policy["outer"] = field("outer", _packing_scheme, policy["outer"])
-        else:
-            policy["outer"] = each("outer", partial(_weighted, "order"), policy["outer"])
-    return policy
 
 
-def _packing_scheme(value: object) -> Json:
-    kind = kind_of(value, ["drop_overflow"])
-    orders = keys(value, ("kind", "orders"))["orders"]
-    return {"kind": kind, "orders": each("orders", partial(_weighted, "order"), orders)}
-
-
-def _node(value: object) -> tuple[str, int | None, int | None]:
-    fields = keys(value, ["probe"], ["active", "inactive"])
-    active, inactive = (field(name, _index, fields.get(name)) for name in ("active", "inactive"))
-    return field("probe", label, fields["probe"]), active, inactive
+def _shaped(name: str, form: Json, value: object) -> Any:
+    """Returns the field `name`, read as the schema in a policy's file form describes it."""
+    choices = [MIXTURE if one.get("$ref") == "#/$defs/mixture" else one for one in form.get("anyOf", [form])]
+    if value is None and {"type": "null"} in choices:
+        return None
+    wanted = "object" if isinstance(value, Mapping) else "array"
+    form = next((one for one in choices if one.get("type") == wanted), choices[0])
+    if "items" in form:
+        return [
+            _shaped(f"{name}[{n}]", form["items"], one) for n, one in enumerate(field(name, items, value))
+        ]
+    if "allOf" in form:
+        forms = {one["then"]["properties"]["kind"]["const"]: one["then"] for one in form["allOf"]}
+        return field(name, partial(_of_kind, forms), value)
+    if "properties" in form:
+        return field(name, partial(_record, form), value)
+    if "additionalProperties" in form:
+        return by_label(name, _number, value)
+    readers: dict[str, Callable[[Any], Any]]
+    readers = {
+        "ids": _labels,
+        "label": label,
+        "chance": _number,
+        "count": _index,
+        "policy": _policy,
+        "": _text,
+    }
+    return field(name, readers[form.get("$ref", "").rpartition("/")[2]], value)

@@ -7,11 +7,12 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 
-from exact_probe.base.rationals import short, shown, with_decimal
+from exact_probe.base.rationals import short, with_decimal
 from exact_probe.model.policies import RoundingPolicy
 
 from .budget import LARGE
 from .case import Case, Refuted, Undecided
+from .lp_roundings import require_sample
 from .reading import Claims
 from .relaxations import least_approximate, lp_value, require_feasible
 from .schemes import inner_quality, outer_quality
@@ -20,7 +21,7 @@ from .schemes import inner_quality, outer_quality
 def judge_plan(case: Case, claims: Claims, policy: RoundingPolicy | None, lp: Claims | None) -> None:
     """Judges b, c_in, c_out and the guarantee."""
     checks: dict[str, Callable[[Case, RoundingPolicy, Fraction], str]]
-    checks = {"b": partial(_rate, lp=lp), "c_in": inner_quality, "c_out": outer_quality}
+    checks = {"b": partial(_rate, claims=claims, lp=lp), "c_in": inner_quality, "c_out": outer_quality}
     confirmed = set()
     for key, examine in checks.items():
         if (figure := getattr(claims, key)) is None:
@@ -49,18 +50,25 @@ def judge_plan(case: Case, claims: Claims, policy: RoundingPolicy | None, lp: Cl
         case.narrow("rounding", low=(claims.c_in + claims.c_out - 1) * case.worth(policy.sample))  # Lemma 3.5
 
 
-def _rate(case: Case, policy: RoundingPolicy, b: Fraction, lp: Claims | None) -> str:
+def _rate(case: Case, policy: RoundingPolicy, b: Fraction, claims: Claims, lp: Claims | None) -> str:
     y = {e: chance / b for e, chance in policy.sample.items()}
+    if claims.y is not None:
+        case.require_known(claims.y)
+        _require_sample(case, policy, b, claims.y)
+    if claims.guarantee_of == "y":
+        # Both c are measured, so the guarantee holds of any point, feasible or not.
+        if claims.y is None:
+            raise Undecided("the user's own y is missing")
+        return f"the sample is b·y for the user's own y, whose Σ w·p·y is {with_decimal(case.worth(y))}"
     # Without a value, nothing says that the printed point is optimal, and the guarantee needs that.
     if lp is None or lp.y is None or lp.value is None:
         return _unstated_point(case, y, lp)
-    for e in case.instance.ids:
-        if y.get(e, 0) != lp.y.get(e, 0):
-            due = short(b * lp.y.get(e, 0))
-            raise Refuted(
-                f"{shown(e)} is sampled with chance {short(policy.sample.get(e, 0))}, but b·y is {due}"
-            )
+    _require_sample(case, policy, b, lp.y)
     return "the sample is b·y"
+
+
+def _require_sample(case: Case, policy: RoundingPolicy, b: Fraction, y: Mapping[str, Fraction]) -> None:
+    require_sample(policy.sample, {e: b * y.get(e, 0) for e in case.elements}, "b·y")
 
 
 def _unstated_point(case: Case, y: Mapping[str, Fraction], lp: Claims | None) -> str:

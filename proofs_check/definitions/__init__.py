@@ -9,7 +9,9 @@ Everything takes exponential time, and suits up to about seven elements.
 Fraction(84, 25)
 """
 
+from . import online_rounding, random_order  # noqa: F401 (each gives the sample paths of its kind of policy)
 from .auctions import Mechanism, optimal_mechanism, posted, posted_lp
+from .benchmarks import noncommittal, noncommittal_set, prophet
 from .policies import Chances, Path, evaluate, greedy, nonadaptive, paths
 from .probing import may_probe, optimal
 from .relaxations import is_feasible, lp, rank_rows
@@ -34,11 +36,14 @@ __all__ = [
     "lp",
     "may_probe",
     "nonadaptive",
+    "noncommittal",
+    "noncommittal_set",
     "optimal",
     "optimal_mechanism",
     "paths",
     "posted",
     "posted_lp",
+    "prophet",
     "rank",
     "rank_rows",
     "safe_chance",

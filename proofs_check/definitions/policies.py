@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import singledispatch
 from typing import NamedTuple
 
 from exact_probe.base.limits import check
@@ -64,14 +65,13 @@ def evaluate(instance: Instance, policy: Policy) -> Chances:
 
 def paths(instance: Instance, policy: Policy) -> Iterable[Path]:
     """Returns the policy's sample paths of positive chance. Two may differ only in the policy's own coins."""
-    if isinstance(policy, OrderPolicy):
-        return _order_paths(instance, policy.order, policy.sample)
-    if isinstance(policy, DeadlineOrderPolicy):
-        return _deadline_paths(instance, policy.order)
-    if isinstance(policy, RoundingPolicy):
-        return _rounding_paths(instance, policy)
-    assert isinstance(policy, TreePolicy)
-    return _tree_paths(instance, policy)
+    return paths_of(policy, instance)
+
+
+@singledispatch
+def paths_of(policy: Policy, instance: Instance) -> Iterable[Path]:
+    """Returns the sample paths. Each kind of policy registers its own function."""
+    raise NotImplementedError
 
 
 def greedy_policy(instance: Instance) -> OrderPolicy | DeadlineOrderPolicy:
@@ -94,13 +94,13 @@ def nonadaptive(instance: Instance) -> Fraction:
             # What no path allows now, none will allow later, so its place in the order does not matter.
             if reached := sum(path.chance for path in now if path.allows(instance, e)):
                 rest = [f for f in left if f is not e]
-                values.append(reached * e.p * e.w + (best(_offer(instance, now, e), rest) if rest else 0))
+                values.append(reached * e.p * e.w + (best(offer(instance, now, e), rest) if rest else 0))
         return max(values)
 
     return best([Path()], list(instance.elements))
 
 
-def _offer(instance: Instance, before: list[Path], e: Element, coin: Fraction | int = 1) -> list[Path]:
+def offer(instance: Instance, before: list[Path], e: Element, coin: Fraction | int = 1) -> list[Path]:
     """Returns the paths after `e` is probed, with chance `coin`, wherever it is allowed."""
     after = []
     for path in before:
@@ -114,17 +114,19 @@ def _offer(instance: Instance, before: list[Path], e: Element, coin: Fraction | 
     return [path for path in after if path.chance]
 
 
-def _order_paths(instance: Instance, order: Sequence[str], sample: Mapping[str, Fraction]) -> list[Path]:
+@paths_of.register
+def _order_paths(policy: OrderPolicy, instance: Instance) -> list[Path]:
     now = [Path()]
-    for e in order:
-        now = _offer(instance, now, instance.element(e), sample.get(e, 1))
+    for e in policy.order:
+        now = offer(instance, now, instance.element(e), policy.sample.get(e, 1))
     return now
 
 
-def _deadline_paths(instance: Instance, order: Sequence[str]) -> list[Path]:
+@paths_of.register
+def _deadline_paths(policy: DeadlineOrderPolicy, instance: Instance) -> list[Path]:
     """Algorithm 5.1."""
     now = [Path()]
-    for e in map(instance.element, order):
+    for e in map(instance.element, policy.order):
         after = []
         for path in now:
             check()
@@ -141,18 +143,20 @@ def _deadline_paths(instance: Instance, order: Sequence[str]) -> list[Path]:
     return now
 
 
-def _rounding_paths(instance: Instance, policy: RoundingPolicy) -> Iterator[Path]:
+@paths_of.register
+def _rounding_paths(policy: RoundingPolicy, instance: Instance) -> Iterator[Path]:
     """Algorithm 3.1."""
     if instance.has_deadlines:
         raise NotApplicable("Algorithm 3.1 is not defined with deadlines")
     for kept, chance in survivors(instance, policy).items():
         for share, order in policy.inner:
             if share:
-                for path in _order_paths(instance, [e for e in order if e in kept], {}):
+                for path in paths(instance, OrderPolicy(e for e in order if e in kept)):
                     yield path.times(chance * share)
 
 
-def _tree_paths(instance: Instance, tree: TreePolicy) -> Iterator[Path]:
+@paths_of.register
+def _tree_paths(tree: TreePolicy, instance: Instance) -> Iterator[Path]:
     stack: list[tuple[int | None, Path]] = [(0 if tree.nodes else None, Path())]
     while stack:
         check()
@@ -175,4 +179,9 @@ NONADAPTIVE = Twin("nonadaptive", nonadaptive, below=("optimal",))
 GREEDY = Twin(
     "greedy", greedy, below=lambda it: ("optimal",) if it.has_deadlines else ("optimal", "nonadaptive")
 )
-ROUNDING = Twin("rounding", None, below=("optimal",))
+ROUNDING = Twin(
+    "rounding",
+    None,
+    below=("optimal",),
+    why_not=lambda it: "rounding does not apply with deadlines" if it.has_deadlines else None,
+)

@@ -13,17 +13,20 @@ from exact_probe.model.instance import Instance
 
 @dataclass(frozen=True)
 class Twin:
-    """The definition of the quantity `name`. It may raise NotApplicable.
+    """The definition of the quantity `name`. Where it does not apply, `why_not` gives the reason.
 
     An algorithm has no `value` of its own: that is what its printed policy earns. `below` and `above` say
     again what the solver's side declares, since a judge takes no theorem from the code that it judges. They
-    only spare the audit some work, and a test holds the two sides equal.
+    only spare the audit some work, and a test holds the two sides equal. `keys` are those that a result has
+    beside its value; an algorithm's are by default its policy alone.
     """
 
     name: str
     value: Callable[[Instance], Fraction] | None
     below: tuple[str, ...] | Callable[[Instance], Iterable[str]] = ()
     above: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()
+    why_not: Callable[[Instance], str | None] = lambda instance: None
 
     def relations(self, instance: Instance) -> list[tuple[str, str]]:
         """Returns pairs of quantities of which the first is never above the second."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from ...model.policies import Node, TreePolicy
 from .search import Search
 
 
-class _Step(NamedTuple):
+class Probe(NamedTuple):
     """A probe, and the components that each outcome leaves. None stands for an outcome of chance 0."""
 
     probe: str
@@ -42,7 +43,7 @@ class TreeBuilder:
             return tuple(ready)
 
         self.roots = components_of(space.start)
-        self.steps: dict[int, _Step] = {}
+        self.steps: dict[int, Probe] = {}
         todo = list(self.roots)
         while todo:
             check()
@@ -52,36 +53,41 @@ class TreeBuilder:
                 assert e is not None
                 active, inactive = space.after(component, e)
                 if_inactive = components_of(inactive) if search.elements[e].p < 1 else None
-                step = self.steps[component] = _Step(space.ids[e], components_of(active), if_inactive)
+                step = self.steps[component] = Probe(space.ids[e], components_of(active), if_inactive)
                 todo += step.active + (step.inactive or ())
 
     def tree(self, most: float) -> TreePolicy | None:
-        """Returns the tree that finishes each component in turn, or None if it has over `most` nodes."""
-        # An agenda is a linked list of components, named by a number; 0 is the empty one.
-        cells: list[tuple[int, int]] = [(0, 0)]
-        numbers: dict[tuple[int, int], int] = {}
-        agendas: list[int] = []
-        indices: dict[int, int] = {}
+        """Returns an optimal tree, or None if it has over `most` nodes."""
+        return tree_of(self.roots, self.steps, most)
 
-        def node_for(components: tuple[int, ...] | None, agenda: int) -> int | None:
-            for component in reversed(components or ()):
-                cell = component, agenda
-                agenda = numbers.setdefault(cell, len(cells))
-                if agenda == len(cells):
-                    cells.append(cell)
-            if components is None or not agenda:
-                return None
-            if indices.setdefault(agenda, len(agendas)) == len(agendas):
-                agendas.append(agenda)
-            return indices[agenda]
 
-        node_for(self.roots, 0)
-        nodes = []
-        for agenda in agendas:
-            check()
-            if len(agendas) > most:
-                return None
-            component, rest = cells[agenda]
-            step = self.steps[component]
-            nodes.append(Node(step.probe, node_for(step.active, rest), node_for(step.inactive, rest)))
-        return TreePolicy(nodes)
+def tree_of(roots: tuple[int, ...], steps: Mapping[int, Probe], most: float) -> TreePolicy | None:
+    """Returns the tree that finishes each component in turn, or None if it has over `most` nodes."""
+    # An agenda is a linked list of components, named by a number; 0 is the empty one.
+    cells: list[tuple[int, int]] = [(0, 0)]
+    numbers: dict[tuple[int, int], int] = {}
+    agendas: list[int] = []
+    indices: dict[int, int] = {}
+
+    def node_for(components: tuple[int, ...] | None, agenda: int) -> int | None:
+        for component in reversed(components or ()):
+            cell = component, agenda
+            agenda = numbers.setdefault(cell, len(cells))
+            if agenda == len(cells):
+                cells.append(cell)
+        if components is None or not agenda:
+            return None
+        if indices.setdefault(agenda, len(agendas)) == len(agendas):
+            agendas.append(agenda)
+        return indices[agenda]
+
+    node_for(roots, 0)
+    nodes = []
+    for agenda in agendas:
+        check()
+        if len(agendas) > most:
+            return None
+        component, rest = cells[agenda]
+        step = steps[component]
+        nodes.append(Node(step.probe, node_for(step.active, rest), node_for(step.inactive, rest)))
+    return TreePolicy(nodes)

@@ -7,14 +7,13 @@ from fractions import Fraction
 from typing import Any
 
 from ...base.rationals import Number, to_fmpq, to_fraction
-from ...base.validation import by_label, chance, field, one_of, require_type, sampling_rate
-from ...engines.evaluation.policies import evaluate
-from ...errors import NotApplicable, at
+from ...base.validation import field, one_of, require_type, sampling_rate
+from ...errors import NotApplicable
 from ...model.constraints.base import Builtin
 from ...model.instance import Instance
 from ...model.policies import RoundingPolicy
 from ...model.results import Rounding, RoundingPlan
-from ..lp import lp
+from ..points import Point, point_for, value_of
 from .choice import inner_scheme, outer_scheme
 from .constructions import constant_of
 
@@ -58,13 +57,16 @@ def rounding_plan(
     of Gupta and Nagarajan (IPCO 2013).
     """
     require_type("instance", instance, Instance)
-    mixed = one_of("scheme", scheme, SCHEMES) == "mixture"
-    rate = default_b(instance) if b is None else field("b", sampling_rate, b)
+    one_of("scheme", scheme, SCHEMES)
+    rate = None if b is None else field("b", sampling_rate, b)
     require_no_deadlines(instance)
-    point = lp(instance).y if y is None else by_label("y", chance, y)
-    with at("y"):
-        instance.inner.require_known(point)
-    sampled = {e: to_fmpq(rate) * to_fmpq(point[e]) for e in instance.ids if point.get(e)}
+    return plan_at(instance, point_for(instance, y), rate, scheme)
+
+
+def plan_at(instance: Instance, point: Point, b: Fraction | None, scheme: str) -> RoundingPlan:
+    """Returns the plan for a point. It need not be feasible, since both c are measured."""
+    mixed, rate = scheme == "mixture", b or default_b(instance)
+    sampled = {e: to_fmpq(rate) * to_fmpq(y) for e, y in point.y.items() if y}
     active = {e: share * to_fmpq(p) for e, share in sampled.items() if (p := instance.by_id[e].p)}
     inner = inner_scheme(instance.inner, active, rate, mixed)
     never_active = tuple(e for e in sampled if e not in active)
@@ -75,13 +77,13 @@ def rounding_plan(
     sample = {e: to_fraction(share) for e, share in sampled.items()}
     policy = RoundingPolicy(sample, outer.mixture, inner_mixture, drop_overflow=outer.drop_overflow)
     guarantee = max(to_fraction(to_fmpq(rate) * (inner.c + outer.c - 1)), Fraction(0))
-    return RoundingPlan(policy, rate, to_fraction(inner.c), to_fraction(outer.c), guarantee)
+    c_in, c_out = to_fraction(inner.c), to_fraction(outer.c)
+    return RoundingPlan(policy, rate, c_in, c_out, guarantee, y=point.y, guarantee_of=point.source)
 
 
 def with_value(instance: Instance, plan: RoundingPlan) -> Rounding:
     """Returns the plan with its exact value."""
-    value = evaluate(instance, plan.policy).value
-    return Rounding(plan.policy, plan.b, plan.c_in, plan.c_out, plan.guarantee, value)
+    return Rounding(**vars(plan), value=value_of(instance, plan))
 
 
 def default_b(instance: Instance) -> Fraction:

@@ -12,10 +12,19 @@ from ...base.limits import checked
 from ...base.rationals import ZERO, shown, to_fmpq, to_fraction, total
 from ...base.sums import total_below
 from ...base.validation import by_label, outcome, require_type
-from ...errors import InputError, LimitReached, at
+from ...errors import InputError, LimitReached
 from ...model.instance import Instance
-from ...model.policies import OrderPolicy, Policy, RoundingPolicy, TreePolicy
+from ...model.policies import (
+    OnlineRoundingPolicy,
+    OrderPolicy,
+    Policy,
+    RandomOrderPolicy,
+    RoundingPolicy,
+    TreePolicy,
+)
 from ...model.results import Evaluation
+from .online_rounding import as_order
+from .random_order import propagate_random_order
 from .rounding import propagate_rounding
 from .samples import propagate_sample
 from .steps import game_of, next_in_game, propagate_game
@@ -82,11 +91,7 @@ def next_probe(instance: Instance, policy: Policy, outcomes: Mapping[Any, bool] 
 def _require_fit(instance: Instance, policy: Policy) -> None:
     require_type("instance", instance, Instance)
     require_type("policy", policy, Policy)
-    if isinstance(policy, RoundingPolicy) and instance.has_deadlines:
-        raise InputError("a rounding policy does not apply to an instance with deadlines", "kind")
-    for place, ids in policy.named_ids():
-        with at(place):
-            instance.inner.require_known(ids)
+    policy.require_fit(instance)
 
 
 @singledispatch
@@ -98,6 +103,14 @@ def propagate(policy: Policy, instance: Instance, probed: dict[str, fmpq]) -> No
 @propagate.register
 def _order(policy: OrderPolicy, instance: Instance, probed: dict[str, fmpq]) -> None:
     propagate_sample(instance, {e: to_fmpq(policy.sample.get(e, 1)) for e in policy.order}, probed)
+
+
+propagate.register(RandomOrderPolicy, propagate_random_order)
+
+
+@propagate.register
+def _online_rounding(policy: OnlineRoundingPolicy, instance: Instance, probed: dict[str, fmpq]) -> None:
+    propagate(*as_order(policy, instance), probed)
 
 
 @propagate.register

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from ...base.bits import first, members
+from ...base.bits import first
 from ...base.limits import check
 from ...base.rationals import ONE, ZERO, shown, to_fmpq
 from ...errors import InputError, NotApplicable
@@ -34,6 +34,7 @@ class Step(NamedTuple):
     """What is done ("probe", say) to which element, and the moves of positive chance that can follow.
 
     The element is really probed in the moves "active" and "inactive", unless the verb is "simulate".
+    A "draw" picks the element whose turn it is, and has "" for its own.
     """
 
     verb: str
@@ -69,6 +70,17 @@ def probe_moves(element: Element, active: Hashable, inactive: Hashable, coin: fm
     return [move for move in moves if move.chance]
 
 
+def offer(
+    instance: Instance, space: Space, state: int, e: int, coin: fmpq, position: Callable[[int], Hashable]
+) -> Step:
+    """Returns the step that probes the live element `e` with the chance `coin`, and otherwise skips it."""
+    active, inactive = map(position, space.after(state, e))
+    moves = probe_moves(instance.by_id[space.ids[e]], active, inactive, coin)
+    if coin != 1:
+        moves.append(Move("skipped", 1 - coin, ZERO, position(state ^ 1 << e)))
+    return Step("probe" if coin == 1 else "maybe probe", space.ids[e], moves)
+
+
 @game_of.register
 def _tree(tree: TreePolicy, instance: Instance) -> Game:
     def step(index: int) -> Step:
@@ -89,20 +101,9 @@ def _order(policy: OrderPolicy, instance: Instance) -> Game:
 
     def step(state: int) -> Step:
         e = first(state)
-        coin = to_fmpq(policy.sample.get(ids[e], 1))
-        active, inactive = map(position, space.after(state, e))
-        moves = probe_moves(instance.by_id[ids[e]], active, inactive, coin)
-        if coin == 1:
-            return Step("probe", ids[e], moves)
-        return Step(
-            "maybe probe", ids[e], [*moves, Move("skipped", 1 - coin, ZERO, position(state ^ 1 << e))]
-        )
+        return offer(instance, space, state, e, to_fmpq(policy.sample.get(ids[e], 1)), position)
 
-    def components(state: int) -> list[int]:
-        free, tied = space.split(state)
-        return [*(1 << e for e in members(free)), *tied]
-
-    return Game(position(space.start), step, components, first)
+    return Game(position(space.start), step, space.components, first)
 
 
 @game_of.register
@@ -167,8 +168,7 @@ def next_in_game(game: Game, outcomes: Mapping[str, bool]) -> tuple[str | None, 
             if not (moves := [move for move in moves if move.outcome == seen]):
                 raise InputError(f"{shown(e)} is never {seen}", "outcomes")
         elif len({move.to for move in moves}) > 1 or verb == "maybe probe":
-            raise NotApplicable(
-                f"a coin decides what the policy does at {shown(e)}, so it has no one next probe"
-            )
+            what = f"what the policy does at {shown(e)}" if e else "which element has its turn"
+            raise NotApplicable(f"a coin decides {what}, so it has no one next probe")
         position = moves[0].to
     return None, list(left)

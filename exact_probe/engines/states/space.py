@@ -105,6 +105,11 @@ class Space:
             components = [each | rule.reduced(state, each) if each & bound else each for each in components]
         return state & self.elements & ~union(components), components
 
+    def components(self, state: int) -> list[int]:
+        """Returns what `split` finds as one list, in which an element that nothing can block is one bit."""
+        free, tied = self.split(state)
+        return [*(1 << e for e in members(free)), *tied] if free else tied
+
     def reduce(self, state: int) -> int:
         """Returns the state with all that can no longer bind forgotten, but not split."""
         reduced = state & self.elements | union(bundle.settle(state) for bundle in self.bundles_of(state))

@@ -5,8 +5,7 @@ from __future__ import annotations
 from ...base.schemas import BASICS, HEADER, array, by_kind, mapping, or_null, record, ref
 from ...base.validation import Json
 from ...model.constraints import KINDS
-from ...model.policies import POLICY_KINDS
-from ...model.policies.orders import ORDER
+from ...model.policies import MIXTURE, POLICY_KINDS
 
 _NAME = {"description": "A title for tables and pictures.", "type": ["string", "integer", "null"]}
 INPUTS: Json = {
@@ -56,9 +55,5 @@ INPUTS: Json = {
         }
     ),
     "policy": by_kind({name: kind.file_form for name, kind in POLICY_KINDS.items()}, "A probing policy."),
-    "mixture": array(
-        record({"chance": ref("chance"), "order": ORDER}),
-        "Orders, with chances that add up to 1. Each lists every element that can be sampled.",
-        minItems=1,
-    ),
+    "mixture": MIXTURE,
 }

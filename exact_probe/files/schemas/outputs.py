@@ -28,12 +28,17 @@ _QUANTITY = {
     "upper": ref("fraction", "A proven upper bound, at a limit."),
     "version": {"description": "The release, beside numbers that another one may change.", **_TEXT},
     "policy": ref("policy", "A policy that earns the value."),
-    "guarantee": or_null(ref("fraction", "The proven share of the optimum (greedy) or the LP (rounding).")),
-    "b": ref("fraction", "Rounding's sampling rate."),
+    "guarantee": or_null(ref("fraction", "The proven share of the optimum (greedy), or else of the LP.")),
+    "guarantee_of": {
+        "description": "With y, the guarantee is of Σ w·p·y at your own y.",
+        "enum": ["lp", "y"],
+    },
+    "probes": ref("ids", "The best set of probes, in an order that meets the deadlines."),
+    "b": ref("fraction", "The sampling rate."),
     "c_in": ref("fraction", "The measured quality of the inner scheme."),
     "c_out": ref("fraction", "The measured quality of the outer scheme."),
     "relaxation": {"description": "Which LP this is.", "enum": ["natural", "rank", "approximate"]},
-    "y": mapping(ref("fraction"), "The LP's point, by id."),
+    "y": mapping(ref("fraction"), "The LP's point, or the one that was rounded, by id."),
     "dual": or_null(
         _open(
             {"rows": array(ref("dual_row")), "elements": mapping(ref("fraction"), "The prices of y <= 1.")},

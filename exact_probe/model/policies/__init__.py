@@ -1,17 +1,23 @@
 """The kinds of policy, as plain data keyed by the user's own ids."""
 
 from .base import POLICY_KINDS, Policy
+from .online_rounding import OnlineRoundingPolicy, StricterFamily
 from .orders import DeadlineOrderPolicy, OrderPolicy
-from .rounding import Mixture, RoundingPolicy
+from .random_order import RandomOrderPolicy
+from .rounding import MIXTURE, Mixture, RoundingPolicy
 from .trees import Node, TreePolicy
 
 __all__ = [
+    "MIXTURE",
     "POLICY_KINDS",
     "DeadlineOrderPolicy",
     "Mixture",
     "Node",
+    "OnlineRoundingPolicy",
     "OrderPolicy",
     "Policy",
+    "RandomOrderPolicy",
     "RoundingPolicy",
+    "StricterFamily",
     "TreePolicy",
 ]

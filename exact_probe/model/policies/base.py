@@ -7,6 +7,8 @@ from typing import Any, ClassVar
 
 from ...base.display import Displayed
 from ...base.validation import FORMAT, Json, document, kind_of, require_format
+from ...errors import at
+from ..instance import Instance
 
 POLICY_KINDS: dict[str, type[Policy]] = {}
 
@@ -44,6 +46,12 @@ class Policy(Displayed):
     def named_ids(self) -> Iterable[tuple[str, Iterable[str]]]:
         """Returns each place in the file form that names elements, with their ids."""
         raise NotImplementedError
+
+    def require_fit(self, instance: Instance) -> None:
+        """Raises InputError if the policy names what the instance lacks, or does not apply to it."""
+        for place, ids in self.named_ids():
+            with at(place):
+                instance.inner.require_known(ids)
 
     @classmethod
     def _from_fields(cls, **fields: Any) -> Policy:

@@ -13,6 +13,7 @@ from ...base.validation import Json, Label, by_label, chance, distinct_labels
 from .base import Policy
 
 ORDER = ref("ids", "The elements, in the order of their turns.")
+SAMPLE = or_null(mapping(ref("chance"), "Each element's chance to be tried; 1 by default."))
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -26,8 +27,7 @@ class OrderPolicy(Policy):
     kind = "order"
     file_form = record(
         {"order": ORDER},
-        HEADER
-        | {"sample": or_null(mapping(ref("chance"), "Each element's chance to be tried; 1 by default."))},
+        HEADER | {"sample": SAMPLE},
         "Go through the order, and probe each element that is allowed.",
     )
     order: tuple[str, ...]

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from ...base.rationals import Number, shown, text, texts
-from ...base.schemas import HEADER, by_kind, mapping, or_null, record, ref
+from ...base.schemas import HEADER, array, by_kind, mapping, or_null, record, ref
 from ...base.validation import (
     Json,
     Label,
@@ -22,11 +22,18 @@ from ...base.validation import (
     kind_of,
 )
 from ...errors import InputError, at
+from ..instance import Instance
 from .base import Policy
+from .orders import ORDER
 
 Mixture: TypeAlias = tuple[tuple[Fraction, tuple[str, ...]], ...]
 MixtureInput: TypeAlias = Iterable[tuple[Number, Iterable[Label]] | Mapping[str, Any]]
 
+MIXTURE = array(
+    record({"chance": ref("chance"), "order": ORDER}),
+    "Orders, with chances that add up to 1. Each lists every element that can be sampled.",
+    minItems=1,
+)
 _DROP = record({"orders": ref("mixture")}, {}, "First drop what overflows a row of an outer packing.")
 
 
@@ -94,6 +101,11 @@ class RoundingPolicy(Policy):
         yield "sample", self.sample
         for name, mixture in (("outer", self.outer), ("inner", self.inner)):
             yield from ((f"{name}[{index}]", order) for index, (_, order) in enumerate(mixture))
+
+    def require_fit(self, instance: Instance) -> None:
+        if instance.has_deadlines:
+            raise InputError("a rounding policy does not apply to an instance with deadlines", "kind")
+        super().require_fit(instance)
 
     @classmethod
     def _from_fields(cls, outer: Any = None, inner: Any = None, sample: Any = None, **_: Any) -> Policy:

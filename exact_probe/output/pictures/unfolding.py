@@ -18,6 +18,7 @@ _READABLE = 60  # boxes, when no depth is given
 
 _EXPLAINED = {
     "maybe probe": "maybe probe: a coin decides whether to probe or to skip.",
+    "draw": "draw: of the elements that are still allowed, each is as likely to have the next turn.",
     "simulate": "simulate: past its deadline, an element takes room, but no time, and earns nothing.",
 }
 
@@ -39,9 +40,14 @@ def unfold(game: Game, depth: int | None) -> Diagram:
             continue
         verb, e, moves = game.step(position)
         verbs.add(verb)
-        branches = [Branch(move.outcome, _odds(move), index.get(move.to)) for move in moves]
+        branches = [Branch(name(move.outcome), _odds(move), index.get(move.to)) for move in moves]
         boxes.append(
-            Box("probe" if verb == "probe" else "chance", level, [f"{verb} {name(e)}", value], branches)
+            Box(
+                "probe" if verb == "probe" else "chance",
+                level,
+                [f"{verb} {name(e)}" if e else verb, value],
+                branches,
+            )
         )
     notes = ["A value is the expected weight still to come."]
     notes += [note for verb, note in _EXPLAINED.items() if verb in verbs]

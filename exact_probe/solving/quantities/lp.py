@@ -1,14 +1,28 @@
 """The LP relaxation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
 
 from ...algorithms.lp import lp
+from ...algorithms.points import Point
 from ...algorithms.quick_bounds import row_bound
+from ...model.results import Relaxation
 from ..quantity import Bounds, Job, Quantity
 
 
 def _relaxation(job: Job) -> str:
     return str(job.options.get("relaxation", "natural"))
+
+
+def natural_point(job: Job) -> Mapping[str, Fraction]:
+    """Returns the point of the natural LP, whichever relaxation the job prints."""
+    solved: Relaxation = job.result("lp") if _relaxation(job) == "natural" else lp(job.instance)
+    return solved.y
+
+
+def point_of(job: Job) -> Point:
+    """Returns the point to round: the caller's own, or else the natural LP's."""
+    return job.options.get("y") or Point(natural_point(job), "lp")
 
 
 def _bounds(job: Job) -> Iterator[Bounds]:

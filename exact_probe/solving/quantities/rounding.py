@@ -1,6 +1,7 @@
 """Algorithm 3.1."""
 
-from ...algorithms.rounding.rounding import require_no_deadlines, rounding_plan, with_value
+from ...algorithms.points import Point
+from ...algorithms.rounding.rounding import plan_at, require_no_deadlines, with_value
 from ...model.results import RoundingPlan
 from ..quantity import Job, Quantity
 
@@ -8,7 +9,7 @@ from ..quantity import Job, Quantity
 def _plan(job: Job) -> RoundingPlan:
     require_no_deadlines(job.instance)
     b, scheme = job.options.get("b"), job.options.get("scheme", "standard")
-    return rounding_plan(job.instance, b=b, y=job.result("lp").y, scheme=scheme)
+    return plan_at(job.instance, job.options.get("y") or Point(job.result("lp").y, "lp"), b, scheme)
 
 
 ROUNDING = Quantity(
@@ -18,6 +19,7 @@ ROUNDING = Quantity(
     below=("optimal",),
     plan=_plan,
     guarantee_of=("lp",),
+    takes_y=True,
     limit_has_bounds=True,
     shown="default",
     row=5,

@@ -1,0 +1,26 @@
+"""Rounding by online contention resolution."""
+
+from ...algorithms.online_rounding import listed_ks, plan_at, with_value
+from ...model.results import OnlineRoundingPlan
+from ..quantity import Job, Quantity
+from .lp import point_of
+
+
+def _plan(job: Job) -> OnlineRoundingPlan:
+    listed_ks(job.instance)  # where it does not apply, say so before the LP is solved
+    return plan_at(job.instance, point_of(job), job.options.get("b"))
+
+
+ONLINE_ROUNDING = Quantity(
+    "online_rounding",
+    "The LP's point, rounded by online contention resolution in the order of the deadlines.",
+    lambda job: with_value(job.instance, job.plan("online_rounding")),
+    below=("optimal",),
+    plan=_plan,
+    guarantee_of=("lp",),
+    takes_y=True,
+    limit_has_bounds=True,
+    row=8,
+    turn=25,
+    searched_up_to=10,
+)

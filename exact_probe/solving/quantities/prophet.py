@@ -1,0 +1,32 @@
+"""The prophet."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from ...algorithms.benchmarks.prophet import in_hindsight, prophet
+from ...algorithms.lp import lp
+from ...algorithms.quick_bounds import guided_bound, row_bound, sure_weight
+from ..quantity import Bounds, Job, Quantity
+
+
+def _bounds(job: Job) -> Iterator[Bounds]:
+    # What a policy keeps here, the prophet can keep. And the prophet's chances to keep are a point of its LP.
+    hindsight = in_hindsight(job.instance)
+    yield Bounds(sure_weight(hindsight), row_bound(hindsight))
+    relaxation = lp(hindsight)
+    yield Bounds(upper=relaxation.value)
+    yield Bounds(guided_bound(hindsight, relaxation.y))
+    yield Bounds(guided_bound(hindsight, dict.fromkeys(hindsight.ids, Fraction(1))))
+
+
+PROPHET = Quantity(
+    "prophet",
+    "The heaviest allowed set of active elements, in hindsight.",
+    lambda job: prophet(job.instance),
+    above=("optimal",),
+    bounds=_bounds,
+    bounds_unasked=False,
+    row=10,
+    turn=60,
+    searched_up_to=10,
+)
