@@ -19,6 +19,7 @@ STORE = ROOT / "exact_probe" / "testing" / "vectors.jsonl"
 
 CHANCES = ["1/2", "1/3", "2/3", "1/4", "3/4", "1/5", "2/5", "3/5", "4/5", "1/10", "9/10", "3/7"]
 LABELS = ["10", "9", "01", "1", "__proto__", "constructor", "é", 'a "b"', "a,b", "A", "a"]
+LARGE_PRIMES = [2**63 - 25, 2**64 - 59, 2**127 - 1]
 THEMES = ["plain", "ties", "sure", "loops", "free", "deadlines", "plain", "huge"]
 
 
@@ -160,6 +161,16 @@ def written():
     yield "float-nearly-tied", made([coin, (Fraction(1, 2) + Fraction(1, 10**20), 5)], [], [one])
     nearly = {"a": [10**9, 10**9 + 1], "b": [10**9 + 1, 10**9 + 2]}
     yield "float-nearly-parallel", made([sure] * 2, [ep.Linear(nearly)])
+    for name, prime, *vectors in (
+        ("fractions-are-parallel", None, [1, "1/2"], [2, 1]),
+        ("fractions-are-not-zero", None, ["1/2", 0], [0, "-1/3"]),
+        ("fractions-keep-their-sign", None, ["1/2", "-1/3"], ["1/2", "1/3"]),
+        ("fractions-add-up", None, ["1/2", "1/3", 0], [0, "-1/3", "1/5"], ["5/2", 0, 1]),
+        ("huge-nearly-parallel", None, [2**64, 2**64 + 1], [2**64 + 1, 2**64 + 2]),
+        ("huge-is-zero-modulo-3", 3, [3**50, -(3**41)], [1, 3**50 + 1]),
+        *((f"half-modulo-{p.bit_length()}-bits", p, [1, (p + 1) // 2], [2, 1]) for p in LARGE_PRIMES),
+    ):
+        yield name, made([coin] * len(vectors), [ep.Linear(dict(zip("abc", vectors, strict=False)), prime)])
 
 
 def recipes():
@@ -188,6 +199,10 @@ def recipes():
 def flags_of(name, instance, expected):
     ids, both = instance.ids, (*instance.inner, *instance.outer)
     p, w = [e.p for e in instance.elements], [e.w for e in instance.elements]
+    linear = [each for each in both if each.kind == "linear"]
+    entries = [
+        entry for each in linear for vector in (*each.vectors.values(), [each.prime or 0]) for entry in vector
+    ]
     holds = {each.kind: True for each in both} | {
         "unconstrained": not both,
         "inner": instance.inner,
@@ -210,6 +225,8 @@ def flags_of(name, instance, expected):
         "float_trap": name.startswith("float-"),
         "odd_labels": not all(re.fullmatch("[a-z]", e) for e in ids),
         "large": len(ids) >= 7,
+        "fractional_entries": any(entry.denominator > 1 for entry in entries),
+        "huge_entries": any(abs(entry) >= 2**53 for entry in entries),
     }
     return [flag for flag in FLAGS if holds.get(flag)]
 

@@ -17,10 +17,13 @@ from .make_vectors import flags_of
 from .simple_solver import program
 from .support import call
 
-VECTORS = select()
+VECTORS, DEFAULT = select(every=True), select()
 
 # Never change a pin. New vectors go last, with a pin of their own.
-PINS = {343: "d06295079acfebde2d3451ae2f8ac09fed08810060565e7e8b37c3b472a815fb"}
+PINS = {
+    343: "d06295079acfebde2d3451ae2f8ac09fed08810060565e7e8b37c3b472a815fb",
+    352: "54cc0e81cdb26981dfb05fdf30dbf03f72e2686c6132478a8537ee67fa0a0f04",
+}
 
 
 def test_published_vectors_never_change():
@@ -62,7 +65,7 @@ def leaves(data, path=""):
 
 def test_numbers_have_their_simple_forms():
     counts = r".*/(format|rank|deadline|prime)|.*/(partition|laminar|matching)/.*capacit.*|.*/vectors/.*"
-    for vector in VECTORS:
+    for vector in DEFAULT:
         assert len(vector["instance"]["elements"]) <= 8
         for path, value in leaves(vector["instance"]):
             if re.fullmatch(counts, path):
@@ -73,9 +76,18 @@ def test_numbers_have_their_simple_forms():
                 assert type(value) is str
 
 
+def test_vectors_with_other_forms_of_numbers_come_only_on_request():
+    def ids(*options):
+        return {vector["id"] for vector in json.loads(call("vectors", *options).stdout)["vectors"]}
+
+    extra = {vector["id"] for vector in VECTORS if vector not in DEFAULT}
+    assert ids("--flag", "fractional_entries,huge_entries") == ids("--id", ",".join(extra)) == extra
+    assert not extra & (ids("--kind", "linear") | ids("--flag", "finite_field,huge_numbers"))
+
+
 def test_the_simple_solver_passes_without_a_bug():
     judged = ["optimal", "greedy", "lp"]
-    assert not conform(program(judged), VECTORS, only=judged).failures
+    assert not conform(program(judged), DEFAULT, only=judged).failures
 
 
 @pytest.mark.parametrize(
@@ -114,7 +126,7 @@ def test_a_planted_bug_is_caught_by_the_flag_that_probes_it(bug, quantity, flag)
 
 
 def test_the_command_prints_or_writes_one_document(tmp_path):
-    assert json.loads(call("vectors").stdout) == {"format": 1, "flags": FLAGS, "vectors": VECTORS}
+    assert json.loads(call("vectors").stdout) == {"format": 1, "flags": FLAGS, "vectors": DEFAULT}
     out = tmp_path / "some.json"
     call("vectors", "--kind", "linear,uniform", "--flag", "loops", "--skip", "outer", "--out", out)
     some = json.loads(out.read_text())["vectors"]

@@ -35,9 +35,10 @@ def filtered(
         kinds=listed("--kind", kinds, KINDS),
         flags=listed("--flag", flags, FLAGS),
         skip=listed("--skip", skip, FLAGS),
+        every=bool(ids),
     )
     if ids:
-        named = listed("--id", ids, [vector["id"] for vector in select()])
+        named = listed("--id", ids, [vector["id"] for vector in select(every=True)])
         vectors = [vector for vector in vectors if vector["id"] in named]
     if not vectors:
         raise InputError("no vector passes all of these filters")

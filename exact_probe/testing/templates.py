@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from itertools import combinations, combinations_with_replacement
+from itertools import combinations
 from random import Random
 from typing import Any, NamedTuple
 
@@ -23,7 +23,12 @@ from ..model import constraints as kinds
 from ..model.constraints import Constraint
 
 _COUNTS = st.sampled_from([1, 1, 1, 1, 1, 2, 2, 0])
-_SIZES = st.sampled_from([*map(Fraction, ["1", "2", "3", "1/2", "3/2", "1/3", "4", "0"])])
+# The last size overflows what 1 would fill, by less than a float can show.
+_SIZES = st.sampled_from(
+    [*map(Fraction, ["1", "2", "3", "1/2", "3/2", "1/3", "4", "0"] * 2), 1 + Fraction(1, 10**20)]
+)
+# The large primes lie on both sides of a machine word's 63 and 64 bits.
+_PRIMES = st.sampled_from([None, 2, 3, 5, None, None, None, 2**63 - 25, 2**64 - 59, 2**89 - 1])
 _ROOMS = st.sampled_from([*map(Fraction, ["1", "2", "3", "4", "2", "3", "3/2", "5/2", "5", "0"])])
 _SEEDS = st.integers(0, 255)
 _RARELY = st.sampled_from([False] * 5 + [True])
@@ -117,33 +122,39 @@ def _laminar(draw: DrawFn, rank: int) -> Template:
     return Template(st.sampled_from(list(capacities)), build)
 
 
+def _pairs(count: int) -> list[tuple[int, int]]:
+    """Returns the ends of every edge on this many vertices, both ways round."""
+    rising = [*combinations(range(count), 2)]
+    return rising + [(v, u) for u, v in rising]
+
+
 def _graphic(draw: DrawFn, rank: int) -> Template:
-    vertices = range(draw(st.integers(2, rank + 1)))
-    edges = [*combinations(vertices, 2)] * 5 + [(0, 0)]
+    edges = _pairs(draw(st.integers(2, rank + 1))) * 3 + [(0, 0)]
     return Template(st.sampled_from(edges), kinds.Graphic)
 
 
 def _linear(draw: DrawFn, rank: int) -> Template:
-    prime = draw(st.sampled_from([None, 2, 3, 5]))
-    entries = st.sampled_from([1, 0] if prime == 2 else [1, 0, -1, 2])
-    vectors = st.tuples(*[entries] * draw(st.integers(1, rank)))
-    return Template(vectors, lambda parts: kinds.Linear(parts, prime))
+    prime = draw(_PRIMES)
+    # Small vectors are often dependent. Scaling one keeps that, and hides it from careless arithmetic.
+    half = Fraction(1, 2) if prime is None else (prime + 1) // 2
+    scales = st.sampled_from([1, half, -1, 1 + 2**70 * (prime or 1), *([] if prime else [Fraction(-2, 3)])])
+    entries = st.sampled_from([1, 0] if prime == 2 else [1, 0, -1, 2, half])
+    vectors = st.tuples(*[entries] * draw(st.sampled_from([*range(1, rank + 1)] * 8 + [0])))
+    scaled = st.builds(lambda vector, scale: [scale * entry for entry in vector], vectors, scales)
+    return Template(scaled, lambda parts: kinds.Linear(parts, prime))
 
 
 def _transversal(draw: DrawFn, rank: int) -> Template:
-    pairs = combinations_with_replacement(range(draw(st.integers(1, rank))), 2)
-    return Template(st.sampled_from([sorted({*pair}) for pair in pairs] * 4 + [[]]), kinds.Transversal)
+    count = draw(st.integers(1, rank))
+    few = [*([slot] for slot in range(count)), *map(list, _pairs(count))]
+    return Template(st.sampled_from(few * 3 + [[], [*range(count), 0]]), kinds.Transversal)
 
 
 def _matching(draw: DrawFn, rank: int) -> Template:
-    vertices = range(draw(st.integers(2, rank + 3)))
+    count = draw(st.integers(2, rank + 3))
     capacity = 2 if draw(_RARELY) else 1
-    own = {"0": draw(st.sampled_from([2, 1, 0]))} if draw(_RARELY) else {}
-
-    def build(edges: Mapping[str, tuple[int, int]]) -> Constraint:
-        return kinds.Matching(edges, capacity, own if any(0 in ends for ends in edges.values()) else {})
-
-    return Template(st.sampled_from([*combinations(vertices, 2)]), build)
+    own = {vertex: draw(st.sampled_from([2, 1, 0, 3])) for vertex in (0, 1) if draw(_RARELY)}
+    return Template(st.sampled_from(_pairs(count)), lambda edges: kinds.Matching(edges, capacity, own))
 
 
 def _knapsack(draw: DrawFn, rank: int) -> Template:
@@ -166,18 +177,20 @@ def _packing(draw: DrawFn, rank: int) -> Template:
 def _tree_flow(draw: DrawFn, rank: int) -> Template:
     links = draw(st.lists(st.tuples(st.integers(0, rank), _ROOMS), min_size=1, max_size=rank + 1))
     tree = [((max(0, n - back), n + 1), capacity) for n, (back, capacity) in enumerate(links)]
-    ends = st.sampled_from([*combinations(range(len(tree) + 1), 2)])
+    if draw(_RARELY):
+        tree = [((v, u), capacity) for (u, v), capacity in reversed(tree)]
+    ends = st.sampled_from(_pairs(len(tree) + 1) * 2 + [(0, 0)])
     sizes = _SIZES if draw(st.booleans()) else st.just(1)
     return Template(st.tuples(ends, sizes), lambda demands: kinds.TreeFlow(tree, demands))
 
 
 def _explicit(draw: DrawFn, rank: int) -> Template:
-    count = draw(st.integers(2, rank + 2))
+    count, redundant = draw(st.integers(2, rank + 2)), draw(_RARELY)
 
     def build(homes: Mapping[str, int]) -> Constraint:
         sets = dict.fromkeys(tuple(e for e in homes if homes[e] >> n & 1) for n in range(count))
         maximal = [one for one in sets if not any(set(one) < set(other) for other in sets)]
-        return kinds.Explicit(maximal, list(homes))
+        return kinds.Explicit(list(sets) if redundant else maximal, list(homes))
 
     # Bit n says that the element lies in set n. One in all of them would be free.
     return Template(st.integers(1, 2**count - 1).map(lambda bits: bits % (2**count - 1)), build)

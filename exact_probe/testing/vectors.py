@@ -33,12 +33,24 @@ FLAGS = {kind: f"It has a constraint of the kind {kind}." for kind in KINDS} | {
     "odd_labels": "An id is not a single letter: it may look like a number or a keyword, or not be ASCII.",
     "large": "It has 7 or 8 elements.",
 }
+# These break the simple forms of numbers that clients may count on, so their vectors come only on request.
+OPT_IN = {
+    "fractional_entries": "Opt-in. An entry of a linear constraint is a string a/b, perhaps with a sign.",
+    "huge_entries": "Opt-in. An entry of a linear constraint, or its prime, is a JSON integer beyond 2^53.",
+}
+FLAGS |= OPT_IN
 
 
 def select(
-    *, kinds: Collection[str] = (), flags: Collection[str] = (), skip: Collection[str] = ()
+    *,
+    kinds: Collection[str] = (),
+    flags: Collection[str] = (),
+    skip: Collection[str] = (),
+    every: bool = False,
 ) -> list[Json]:
     """Returns the vectors built from `kinds` alone that have one of `flags` and none of `skip`.
+
+    One with an opt-in flag is left out, unless that flag is among `flags`, or `every` is set.
 
     >>> select(kinds=["linear"], flags=["finite_field"], skip=["deadlines"])[0]["id"]
     'dependent-modulo-2'
@@ -47,6 +59,8 @@ def select(
     def wanted(own: set[str]) -> bool:
         used = own.intersection(KINDS)
         if kinds and not (used and used.issubset(kinds)):
+            return False
+        if not (every or own.intersection(OPT_IN).issubset(flags)):
             return False
         return own.isdisjoint(skip) and not (flags and own.isdisjoint(flags))
 
