@@ -18,6 +18,7 @@ from ..definitions.probing import outer_with_chain
 from ..definitions.relaxations import chain_rows
 from ..definitions.rows import Row
 from .budget import USUAL, Budget, Metered
+from .promises import Promises
 from .reading import KEYS
 from .rulings import Grade, Ruling
 
@@ -68,11 +69,12 @@ class Case:
         self.budget = Budget(effort)
         self.instance = copy(instance)
         self.elements = {e.id: e for e in instance.elements}
-        self.listed = {
-            side: [Rule(self, each) for each in getattr(instance, side)] for side in ("inner", "outer")
-        }
-        for side, rules in self.listed.items():
-            object.__setattr__(self.instance, side, self.system(rules))
+        self.promises = Promises(self.budget, instance.ids)
+        self.listed: dict[str, list[Rule]] = {}
+        for side in ("inner", "outer"):
+            places = enumerate(getattr(instance, side))
+            self.listed[side] = [Rule(self, self.promises.examined(f"{side}[{n}]", one)) for n, one in places]
+            object.__setattr__(self.instance, side, self.system(self.listed[side]))
         chain = outer_with_chain(instance).constraints[len(instance.outer) :]
         self.rules = self.listed | {
             "outer": self.listed["outer"] + [Rule(self, one, is_chain=True) for one in chain]

@@ -37,7 +37,8 @@ def audit(instance: Instance, result: Report | Mapping[str, Any], *, effort: flo
     """Returns a verdict on every claim of a result of `solve`, or of its parsed JSON.
 
     Each check has a fixed allowance of work, which `effort` multiplies; what lies beyond it is reported
-    as bracketed or unchecked, never as confirmed. A result of the wrong shape raises InputError.
+    as bracketed or unchecked, never as confirmed. So is whatever rests on a promise of a user's own kind that
+    is too large to verify. A result of the wrong shape raises InputError.
 
     >>> from exact_probe import load
     >>> hiring = load("examples/hiring.json")
@@ -66,7 +67,7 @@ def audit(instance: Instance, result: Report | Mapping[str, Any], *, effort: flo
             case.note(name, str(key), "unchecked", "the audit does not know this key")
     place = [*KEYS, "result"]
     findings = sorted(case.findings, key=lambda each: (place.index(each.quantity), each.claim != "value"))
-    return Audit(tuple(findings), case.budget.limited)
+    return Audit(tuple(map(case.promises.qualified, findings)), case.budget.limited)
 
 
 def _applies(case: Case, name: str, claims: Claims) -> bool:

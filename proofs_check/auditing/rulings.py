@@ -16,7 +16,7 @@ class Ruling:
     """The `verdict` on the key `claim` of one `quantity`, and in `detail` the reason for it.
 
     "confirmed" and "false" are proven. A "bracketed" number lies within proven bounds that do not
-    settle it, and an "unchecked" claim was out of reach, or is missing.
+    settle it, and an "unchecked" claim was out of reach, is missing, or rests on an unverified promise.
     """
 
     quantity: str

@@ -27,6 +27,7 @@ class Kind:
 
     kind: ClassVar[str] = "custom"
     is_matroid = False
+    is_users_own = False
     ids: Collection[str] | None = None
     rows: list[Row] | None = None
 
@@ -73,6 +74,8 @@ class Kind:
 class UsersOwn(Kind):
     """A kind without a file form. Its test, on its `elements`, is its definition; the rest is a promise."""
 
+    is_users_own = True
+
     def __init__(self, constraint: Constraint) -> None:
         self.ids = None if constraint.elements is None else [*dict.fromkeys(map(label, constraint.elements))]
         self.is_matroid, self._test = constraint.is_matroid, constraint.is_independent
@@ -87,7 +90,7 @@ class Copies(Kind):
     def __init__(self, constraint: ParallelCopies) -> None:
         self.ids = self.buyer = constraint.original_of
         self.original = twin_of(constraint.original)
-        self.is_matroid = self.original.is_matroid
+        self.is_matroid, self.is_users_own = self.original.is_matroid, self.original.is_users_own
 
     def is_independent(self, ids: frozenset[str]) -> bool:
         buyers = frozenset(self.buyer[e] for e in ids)
