@@ -33,7 +33,7 @@ class NotApplicable(ExactProbeError):
 class LimitReached(ExactProbeError):
     """Time or memory ran out. `lower` and `upper` are proven bounds; they and `policy` may be None.
 
-    `kind` is "time", "memory" or "interrupted", or "" for a limit on one function's own work.
+    `kind` is "time", "memory", "interrupted" or "workers_lost", or "" for a limit on one function's own work.
     """
 
     lower: Fraction | None = None

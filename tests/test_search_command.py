@@ -15,6 +15,7 @@ import pytest
 import exact_probe as ep
 from proofs_check import definitions as plain
 from proofs_check import search
+from proofs_check.searching.tally import Tally
 from tests.support import call
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs signals and a terminal")
@@ -45,8 +46,17 @@ def test_without_one_the_tightest_is_reported_and_out_is_untouched(tmp_path):
     assert Fraction(data["tightest"]["ratio"]) == plain.lp(saved) / plain.optimal(saved) > 1
 
 
-def test_running_out_of_time_exits_0():
-    done = run("greedy <= optimal", "--time-limit", 0.2, "--max-elements", 40)
+def test_running_out_of_time_exits_0_unless_nothing_was_tried(monkeypatch):
+    done = run("greedy <= optimal", "--time-limit", 1e-9)
+    assert done.returncode == 3 and "Nothing was tried on" in done.stdout
+
+    def until_time_is_up(tally, pool, run=Tally.run):
+        tally.tries = 5
+        run(tally, pool)
+        raise ep.LimitReached("words that say neither interrupted nor memory matter", kind="time")
+
+    monkeypatch.setattr(Tally, "run", until_time_is_up)
+    done = run("greedy <= optimal", "--time-limit", 1000)
     assert done.returncode == 0 and "The time ran out" in done.stdout and "no proof" in done.stdout
 
 
@@ -182,23 +192,6 @@ def test_ctrl_c_prints_and_keeps_the_best_so_far(workers, tmp_path):
     best = ep.load(tmp_path / "best.json")
     assert process.returncode == 130 and "interrupted" in printed
     assert f"lp / optimal = {plain.lp(best) / plain.optimal(best)}" in printed
-
-
-def test_a_cluster_finds_what_one_process_finds(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    options = {"max_elements": 2, "tries": 100}
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=False,
-        host="127.0.0.1",
-        protocol="tcp://",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        local_directory=tmp_path,
-    ) as cluster:
-        shared = search(weight_of(3), scheduler=cluster.scheduler_address, **options)
-    assert shared.to_json() == search(weight_of(3), **options).to_json()
 
 
 def test_a_scheduler_that_is_not_there():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from fractions import Fraction
 from functools import cached_property
@@ -13,6 +13,7 @@ from .rationals import short
 from .validation import Json, encoded
 
 MOST_SHOWN = 8  # members of a collection that a repr shows
+_ROOM = 1000  # characters for each list in the repr of an instance
 
 # Returns the module that draws for Jupyter. It lies above this one, so the package's root sets this.
 load_notebook: Callable[[], Any] = NotImplemented
@@ -49,6 +50,21 @@ def shown_fields(result: Any) -> dict[str, object]:
         if isinstance(attribute, cached_property) and not name.startswith("_"):
             shown[name] = vars(result).get(name, _Deferred())
     return shown
+
+
+def clipped(value: object) -> str:
+    """Returns the repr of part of an instance: whole if it is small, and otherwise its start."""
+    words = repr(value)
+    return words if len(words) <= _ROOM else f"{words[:_ROOM]}… {len(words) - _ROOM:,} more characters"
+
+
+def clipped_list(members: Sequence[object]) -> str:
+    """Returns the repr of a list, with as many whole members as there is room for."""
+    parts: list[str] = []
+    while len(parts) < len(members) and sum(map(len, parts)) < _ROOM:
+        parts.append(repr(members[len(parts)]))
+    more = [f"… {len(members) - len(parts):,} more"] if len(parts) < len(members) else []
+    return f"[{', '.join(parts + more)}]"
 
 
 def _brief(value: object) -> str:

@@ -127,6 +127,25 @@ def checked(values: Iterable[T]) -> Iterator[T]:
         yield value
 
 
+def stoppable(call: Callable[[], T]) -> T:
+    """Returns the result of a long call into a library that cannot be stopped, from a process that can."""
+    from concurrent.futures import wait
+    from multiprocessing import current_process
+
+    from loky import ProcessPoolExecutor
+
+    if current_process().daemon:  # it may have no children
+        return call()
+    executor = ProcessPoolExecutor(1, env={"PYTHONSAFEPATH": "1"})
+    try:
+        future = executor.submit(call)
+        while not wait([future], _PULSE).done:
+            check()
+        return future.result()  # type: ignore[no-any-return]
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
 @contextmanager
 def without_bounds() -> Iterator[None]:
     """Clears what a limit in the block tells of the block's own quantity, which is not the caller's."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import errno
 import gc
 import io
 import os
@@ -66,7 +67,9 @@ def run(command: click.Command, name: str) -> NoReturn:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: click.echo(f"{name}: note: {message}", err=True)
-            code = command.main(prog_name=name, standalone_mode=False)
+            # On Windows Click expands wildcards and variables, which suits only names of files.
+            expand = sys.argv[1:2] not in (["conform"], ["search"])
+            code = command.main(prog_name=name, standalone_mode=False, windows_expand_args=expand)
         sys.stdout.flush()
     except click.ClickException as error:
         error.show()
@@ -90,7 +93,8 @@ def run(command: click.Command, name: str) -> NoReturn:
 def _lost_output(name: str, error: OSError) -> int:
     # Python flushes standard output again on its way out, and would complain again.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return 0 if isinstance(error, BrokenPipeError) else _fail(name, error, BAD_INPUT)
+    closed = isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
+    return 0 if closed else _fail(name, error, BAD_INPUT)
 
 
 def _fail(name: str, message: object, code: int) -> int:

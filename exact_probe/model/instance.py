@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from ..base.display import clipped
 from ..base.limits import checked
 from ..base.rationals import Number, shown, text, to_fmpq, to_fraction
 from ..base.sums import total_above
@@ -55,8 +56,8 @@ class Element:
             raise
 
     def __repr__(self) -> str:
-        rest = (f"{key}={value!r}" for key, value in self.to_json().items() if key != "id")
-        return f"Element({self.id!r}, {', '.join(rest)})"
+        rest = (f"{key}={clipped(value)}" for key, value in self.to_json().items() if key != "id")
+        return f"Element({clipped(self.id)}, {', '.join(rest)})"
 
     def to_json(self) -> Json:
         """Returns the element as it stands in an instance file."""

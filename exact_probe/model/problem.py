@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
+from ..base.display import clipped, clipped_list
 from ..base.rationals import shown
 from ..base.validation import FORMAT, Json, each, field, keys, label, require_distinct
 from ..errors import InputError
@@ -39,9 +40,13 @@ class Problem:
         return {"format": FORMAT, **({} if self.name is None else {"name": self.name}), **lists}
 
     def __repr__(self) -> str:
-        members, *sides = (f"{key}={list(getattr(self, key))}" for key in self._lists)
-        name = "" if self.name is None else f", name={self.name!r}"
-        return f"{type(self).__name__}({members.partition('=')[2]}, {', '.join(sides)}{name})"
+        members, *sides = self._lists
+        parts = [
+            clipped_list(getattr(self, members)),
+            *(f"{key}={clipped_list(getattr(self, key))}" for key in sides),
+        ]
+        name = "" if self.name is None else f", name={clipped(self.name)}"
+        return f"{type(self).__name__}({', '.join(parts)}{name})"
 
 
 def read_members(

@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
+from ..base.display import clipped_list
 from ..base.limits import check, checked
 from ..base.rationals import shown
 from ..base.validation import Label, each, items, label, unknown
@@ -30,7 +31,7 @@ class MatroidWitness(NamedTuple):
     larger: frozenset[str]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class System:
     """The subsets of `ground` that are independent in each of `constraints`.
 
@@ -45,6 +46,9 @@ class System:
 
     ground: tuple[str, ...]
     constraints: tuple[Constraint, ...]
+
+    def __repr__(self) -> str:
+        return f"System(ground={clipped_list(self.ground)}, constraints={clipped_list(self.constraints)})"
 
     def __iter__(self) -> Iterator[Constraint]:
         return iter(self.constraints)

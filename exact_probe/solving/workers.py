@@ -5,23 +5,34 @@ from __future__ import annotations
 import os
 import pickle
 import signal
+import sys
 import threading
 import traceback
+import warnings
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import suppress
 from importlib import import_module
+from time import monotonic
 from typing import Any
 
 from ..base.limits import limit, seconds_left, watched
 from ..base.rationals import printable, shown
 from ..base.validation import field, require_type, whole
+from ..base.version import VERSION
 from ..errors import InputError, LimitReached
 
+ATTEMPTS = 3  # at a task that loses its worker
+
 _MOST_WORKERS = 1024
-# In a worker: threads gain nothing there, and Hypothesis has global state.
+_DESERTED = 15  # seconds for which a cluster may be without workers
+_ORPHANED = 10  # seconds for which a worker process outlives its pool
+_PYTHON = "{}.{}".format(*sys.version_info)
+
+# In a worker: the names of the pools that were hurried.
+_hurried: set[str] = set()
+# In a worker: threads gain nothing, and would only spend one another's time.
 _ONE_AT_A_TIME = threading.Lock()
-_hurried = threading.Event()
 
 
 def open_pool(workers: int, scheduler: str | None) -> Pool:
@@ -45,7 +56,9 @@ def worker_count(value: object) -> int:
 class Pool:
     """Runs each task at once, in this process. The other pools give a task the time that is left here."""
 
-    width = 1  # how many tasks can be under way at a time
+    def width(self) -> int:
+        """Returns how many tasks can be under way at a time. Raises LimitReached if no worker is left."""
+        return 1
 
     def submit(self, task: Callable[[], object]) -> Future[Any]:
         """Returns the task's future, which only `result` can read."""
@@ -65,9 +78,13 @@ class Pool:
 
 
 class _Remote(Pool):
-    """A task and its result travel as bytes, so an error of the executor can only mean a lost worker."""
+    """A task and its result travel as bytes, so that they cannot break the executor on the way."""
 
-    _send: Callable[..., Future[bytes]]
+    _send: Callable[..., Future[bytes]]  # an executor's `submit`
+    _losses: tuple[type[Exception], ...] = BrokenExecutor, CancelledError, OSError
+
+    def __init__(self) -> None:
+        self._name = os.urandom(8).hex()
 
     def submit(self, task: Callable[[], object]) -> Future[Any]:
         import cloudpickle  # with it, lambdas and closures travel too
@@ -77,14 +94,18 @@ class _Remote(Pool):
         except Exception as error:
             raise _unsendable(error) from None
         try:
-            return self._send(_serve, request, seconds_left())
-        except Exception:
-            return Pool().submit(lambda: pickle.dumps(None))
+            return self._send(_serve, request, seconds_left(), self._name, VERSION, _PYTHON)
+        except Exception:  # the executor has broken since its last task
+            return super().submit(lambda: pickle.dumps(None))
 
     def result(self, future: Future[Any]) -> Any:
-        if not future.cancelled() and isinstance(error := future.exception(), ImportError):
-            return InputError(f"a worker lacks what the task needs: {printable(str(error))}", "scheduler")
-        return None if future.cancelled() or future.exception() else pickle.loads(future.result())
+        try:
+            return pickle.loads(future.result())
+        except self._losses:
+            return None
+        except Exception as error:
+            cause = "the cluster needs the same release of exact-probe on its scheduler and its workers"
+            return InputError(f"{cause} ({printable(repr(error))})", "scheduler")
 
 
 class _Processes(_Remote):
@@ -94,62 +115,96 @@ class _Processes(_Remote):
     """
 
     def __init__(self, count: int) -> None:
-        from multiprocessing import Pipe
+        from multiprocessing import Pipe, current_process
 
-        self.width = count
+        super().__init__()
+        if current_process().daemon:
+            raise InputError("this process is itself a pool's worker, and may start no others", "workers")
+        self._count = count
         self._latest: dict[Any, Future[bytes]] = {}  # each executor's latest task
         self._workers_end, self._our_end = Pipe(duplex=False)
+
+    def width(self) -> int:
+        return self._count
 
     def _send(self, *call: Any) -> Future[bytes]:
         from loky import ProcessPoolExecutor
 
-        idle = next(
-            (each for each, last in self._latest.items() if last.done() and not last.exception()), None
-        )
-        executor = idle or ProcessPoolExecutor(1, initializer=_start_worker, initargs=(self._workers_end,))
-        self._latest.pop(executor, None)  # it may have broken while it was idle
-        return self._latest.setdefault(executor, executor.submit(*call))
+        idle = [each for each, last in self._latest.items() if last.done() and not last.exception()]
+        if idle:
+            del self._latest[executor := idle[0]]  # it may have broken while it was idle
+        else:
+            executor = ProcessPoolExecutor(
+                max_workers=1,
+                initializer=_start_worker,
+                initargs=(self._workers_end, self._name),
+                env={"PYTHONSAFEPATH": "1"},  # a file in the user's folder must not stand in for a module
+            )
+        self._latest[executor] = future = executor.submit(*call)
+        return future  # type: ignore[no-any-return]
 
     def hurry(self) -> None:
         self._our_end.close()
 
     def close(self) -> None:
+        self.hurry()
         for executor in self._latest:
             executor.shutdown(kill_workers=True)
+        self._workers_end.close()
 
 
 class _Cluster(_Remote):
-    """The workers of a Dask scheduler, which need the same releases of exact-probe and Hypothesis."""
+    """The workers of a Dask scheduler, which come and go."""
 
     def __init__(self, address: str) -> None:
         try:
-            from distributed import Client
+            from distributed import Client, KilledWorker
         except ImportError:
-            raise InputError(
-                "a cluster needs Dask: pip install 'exact-probe[cluster]'", "scheduler"
-            ) from None
+            cause = "a cluster needs Dask: pip install 'exact-probe[cluster]'"
+            raise InputError(cause, "scheduler") from None
 
         class Quiet(Client):
             def __del__(self) -> None:
                 """Dask's own hangs, and then prints a traceback, for a client that never connected."""
 
+        super().__init__()
+        self._losses += (KilledWorker,)
         self._patience = max(1, min(seconds_left(), 5))  # seconds to wait for the scheduler
         try:
             self._client: Any = Quiet(address, timeout=self._patience, set_as_default=False)  # type: ignore[no-untyped-call]
         except Exception as error:  # Dask has no one error for a bad address, or a scheduler that is gone
             raise InputError(f"cannot reach {shown(address)}: {printable(str(error))}", "scheduler") from None
+        self._send = self._client.get_executor(pure=False).submit  # type: ignore[no-untyped-call]
+        self._workers, self._next_count, self._staffed = -1, 0.0, monotonic()
 
-    def _send(self, *call: Any) -> Any:
-        # Workers come and go. One task more than there are keeps them all busy.
-        self.width = len(self._client.nthreads(callback_timeout=self._patience)) + 1
-        return self._client.get_executor(pure=False).submit(*call)
+    def width(self) -> int:
+        if monotonic() >= self._next_count:
+            before, self._workers = self._workers, 0
+            with suppress(Exception):  # a scheduler that is gone has no workers
+                self._workers = len(self._client.nthreads(callback_timeout=self._patience))
+            self._next_count = monotonic() + 0.5
+            if self._workers or before > 0:
+                self._staffed = monotonic()
+            if before and not self._workers:
+                warnings.warn(f"the cluster has no workers; waiting up to {_DESERTED} s", stacklevel=2)
+        if not self._workers and monotonic() - self._staffed > _DESERTED:
+            raise LimitReached("the cluster has no workers", kind="workers_lost")
+        return self._workers + 1  # one task more than there are workers keeps them all busy
+
+    def hurry(self) -> None:
+        with suppress(Exception):  # workers that cannot be reached stop when `close` cancels their tasks
+            self._client.run(_hurry, self._name, on_error="ignore", callback_timeout=1)
 
     def close(self) -> None:
         with suppress(OSError):
             self._client.close(timeout=1)
 
 
-def _start_worker(pipe: Any) -> None:
+def _hurry(pool: str) -> None:
+    _hurried.add(pool)
+
+
+def _start_worker(pipe: Any, pool: str) -> None:
     """The pipe closes when the pool is hurried, and also if its process dies, so no task is orphaned."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for that process, which then tells the workers
     os.dup2(2, 1)  # a task may print
@@ -157,27 +212,33 @@ def _start_worker(pipe: Any) -> None:
     def listen() -> None:
         with suppress(OSError):
             pipe.poll(None)
-        _hurried.set()
-        threading.Timer(10, os._exit, [0]).start()
+        _hurry(pool)
+        threading.Timer(_ORPHANED, os._exit, [0]).start()
 
     threading.Thread(target=listen, daemon=True).start()
 
 
-def _serve(request: bytes, seconds: float) -> bytes:
+def _serve(request: bytes, seconds: float, pool: str, release: str, python: str) -> bytes:
     """In a worker: returns what the task returns or raises."""
     import cloudpickle
 
     def watch() -> None:
-        if _hurried.is_set():
-            raise LimitReached("it was interrupted")
+        if pool in _hurried or _is_cancelled():
+            raise LimitReached("it was interrupted", kind="interrupted")
 
+    if release != VERSION:
+        return pickle.dumps(InputError(f"a worker has exact-probe {VERSION}, not {release}", "scheduler"))
+    # What cloudpickle rebuilds itself holds bytecode, which another Python would run as nonsense.
+    if python != _PYTHON and b"cloudpickle" in request:
+        needs = f"a lambda or a function of a script needs Python {python} there, not {_PYTHON}"
+        return pickle.dumps(_unsendable(needs))
     try:
         task = pickle.loads(request)
     except Exception as error:
         return pickle.dumps(_unsendable(error))
     try:
         with limit(seconds), watched(watch), _ONE_AT_A_TIME:
-            return pickle.dumps(task())
+            return bytes(cloudpickle.dumps(task()))
     except Exception as error:
         told = "".join(traceback.format_exception(error))
         error.add_note(f"In a worker:\n{told}")
@@ -187,5 +248,14 @@ def _serve(request: bytes, seconds: float) -> bytes:
         return pickle.dumps(RuntimeError(told))
 
 
-def _unsendable(error: Exception) -> InputError:
-    return InputError(f"it cannot be sent to a worker ({error}); do without workers")
+def _is_cancelled() -> bool:
+    """Returns whether this thread runs a task of Dask whose client has left. Dask would let it run on."""
+    if dask := sys.modules.get("distributed"):
+        with suppress(ValueError, AttributeError, KeyError):
+            worker = dask.get_worker()
+            return bool(worker.state.tasks[worker.get_current_task()].state == "cancelled")
+    return False
+
+
+def _unsendable(why: object) -> InputError:
+    return InputError(f"the task cannot be sent to a worker ({why}); do without workers")

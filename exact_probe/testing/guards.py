@@ -7,7 +7,7 @@ import random
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 from typing import Any
@@ -25,11 +25,15 @@ def global_states() -> dict[str, object]:
     return states
 
 
-def require_untouched(before: dict[str, object]) -> None:
-    """Raises NotRepeatable if a global generator has moved since `global_states` gave `before`."""
-    for name, state in global_states().items():
-        if before.get(name, state) != state:
-            raise _foreign(f"the global generator of the {name} module")
+def moved_since(before: dict[str, object]) -> list[str]:
+    """Returns the names of the global generators that have moved since `global_states` gave `before`."""
+    return [name for name, state in global_states().items() if before.get(name, state) != state]
+
+
+def require_unmoved(moved: Iterable[str]) -> None:
+    """Raises NotRepeatable if the function moved any of the global generators."""
+    for name in sorted(moved):
+        raise _foreign(f"the global generator of the {name} module")
 
 
 @contextmanager

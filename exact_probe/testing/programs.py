@@ -81,7 +81,15 @@ def _ending(code: int) -> str | None:
 
 
 def _kill(process: subprocess.Popen[bytes]) -> None:
-    if sys.platform != "win32":
+    if sys.platform == "win32":
+        import psutil
+
+        # Windows has no process groups to end, so only the children of a program that still runs are found.
+        with suppress(psutil.Error):
+            for child in psutil.Process(process.pid).children(recursive=True):
+                with suppress(psutil.Error):
+                    child.kill()
+    else:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGKILL)
     process.kill()

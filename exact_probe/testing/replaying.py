@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from fractions import Fraction
@@ -15,7 +17,7 @@ from ..errors import ExactProbeError, InputError, LimitReached
 from ..model.instance import Instance
 from ..model.results import Evaluation
 from .exact_random import ExactRandom
-from .guards import global_states, no_other_generator, require_untouched, ticking
+from .guards import global_states, moved_since, no_other_generator, require_unmoved, ticking
 from .prober import Prober, Rules
 from .runs import Run, Step, Stop, count
 
@@ -54,10 +56,13 @@ def replay(
         )
     most = field("max_paths", lambda value: whole(value, 1), max_paths)
     player = _Player(instance, algorithm, field("max_draws", whole, max_draws))
-    before = global_states()
+    before, alone = global_states(), threading.active_count() == 1
     with limit(time_limit), ticking(player.tick):
         probed = _probe_chances(instance, _paths(player), most)
-    require_untouched(before)
+        if (moved := moved_since(before)) and alone:
+            require_unmoved(moved)
+        elif moved:
+            _require_other_thread(player)
     chosen = {each.id: probed[each.id] * each.p for each in instance.elements}
     return Evaluation(
         sum((chosen[each.id] * each.w for each in instance.elements), Fraction(0)), probed, chosen
@@ -100,6 +105,23 @@ def _paths(player: _Player) -> Iterator[tuple[list[Step], int]]:
         player.play(last)
 
 
+def _require_other_thread(player: _Player) -> None:
+    """Raises NotRepeatable unless it is another thread, such as Dask's, that draws from a global generator.
+
+    Watching a call sees this thread's draws from `random`, but none from NumPy, and nothing under a profiler.
+    Such a generator is blamed if it moves in each of several calls on one path.
+    """
+    for steps, _ in _paths(player):
+        player.play(steps, watched=True)
+        suspects = set(global_states()) - ({"random"} if sys.getprofile() is None else set())
+        for _ in range(_LEAST_REPEATS):
+            if suspects:
+                before = global_states()
+                player.play(steps)
+                suspects.intersection_update(moved_since(before))
+        require_unmoved(suspects)
+
+
 def _next_script(steps: list[Step]) -> list[Step] | None:
     for position in reversed(range(len(steps))):
         if following := steps[position].following():
@@ -125,8 +147,9 @@ class _Player:
                 self._call(run)
             run.finish()
         except Stop as stop:
-            # The traceback leads to the user's own line.
-            raise [*self.failures, stop.error][0].with_traceback(stop.__traceback__) from None
+            # The traceback leads to the user's own line. Raised in here, the error would be its own context.
+            self.failures.append(stop.error)
+            self.failures[0].with_traceback(stop.__traceback__)
         except Exception as error:
             if not self.failures:
                 error.add_note(f"This happened {told(run.history) if run.history else 'before any probe'}.")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from importlib.util import find_spec
 
 import click
 
@@ -22,6 +21,7 @@ from exact_probe.cli.frame import (
 from exact_probe.cli.progress import Work
 from exact_probe.files.documents import read_document
 from exact_probe.files.text import name_of, require_outputs, require_writable, write_text
+from exact_probe.output.plots import require_matplotlib
 from exact_probe.output.tables import TextTable
 
 from ..report import words
@@ -55,7 +55,8 @@ def command(
     work = Work(time_limit or (SECONDS if files else None), memory_limit)
     ids = None if only is None else names("--only", only, STATEMENTS)
     if report is not None:
-        _require_report(report, files)
+        require_outputs({"--report": report}, files)
+        require_matplotlib("--report")
     if folder is not None:
         _require_folder(folder)
     subjects = {name_of(file): read_document(file, _subject) for file in dict.fromkeys(files)}
@@ -77,12 +78,6 @@ def command(
 def _subject(data: object) -> Subject:
     is_auction = isinstance(data, Mapping) and "buyers" in data and "elements" not in data
     return Auction.from_json(data) if is_auction else Instance.from_json(data)
-
-
-def _require_report(path: str, files: Iterable[str]) -> None:
-    require_outputs({"--report": path}, files)
-    if find_spec("matplotlib") is None:
-        raise InputError("the plots need Matplotlib: pip install 'exact-probe[plots]'", "--report")
 
 
 def _require_folder(folder: str) -> None:

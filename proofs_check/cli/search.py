@@ -32,7 +32,7 @@ _STOPS = {
     "time": "The time ran out.",
     "memory": "The memory limit was reached.",
     "interrupted": "The search was interrupted.",
-    "workers_lost": "The search stopped because it kept losing workers.",
+    "workers_lost": "The workers were missing, did not answer, or kept dying.",
 }
 
 
@@ -62,7 +62,8 @@ def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **
     "patience" an outer limit at each vertex of the inner matching. By default a side has up to two
     constraints of any kind.
 
-    The exit code is 1 if there is a counterexample, and 0 if the time or the tries run out.
+    The exit code is 1 if there is a counterexample, and 0 if the time or the tries run out; but
+    it is 3 if nothing was tried.
     """
     work = Work(options["time_limit"] or (None if options["tries"] else SECONDS), options["memory_limit"])
     # Imported here, so that loading the solvers counts against the time limit.
@@ -119,7 +120,8 @@ def _exit_code(result: SearchResult) -> int:
         return CHECK_FAILED
     if result.stopped == "interrupted":
         return INTERRUPTED
-    return LIMIT if result.verdict == "unconfirmed" or result.stopped in ("memory", "workers_lost") else 0
+    cut_short = result.stopped in ("memory", "workers_lost") or not result.tried
+    return LIMIT if cut_short or result.verdict == "unconfirmed" else 0
 
 
 def _print(result: SearchResult, written: list[str], as_json: bool) -> None:
@@ -139,9 +141,10 @@ def _summary(result: SearchResult) -> list[str]:
     best = result.tightest
     verdict = {"refuted": "Counterexample to", "unconfirmed": "Unconfirmed failure of"}
     skipped = f", and skipped {result.skipped:,} as not applicable or too costly" if result.skipped else ""
+    otherwise = "No counterexample to" if result.tried else "Nothing was tried on"
     stop = _STOPS.get(result.stopped, "")
     lines = [
-        f"{verdict.get(result.verdict, 'No counterexample to')} {result.claim}",
+        f"{verdict.get(result.verdict, otherwise)} {result.claim}",
         f"Tried {_counted(result.tried, 'instance')} with seed {result.seed}{skipped}. {stop}",
     ]
     if result.lost_workers:

@@ -7,9 +7,10 @@ import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from exact_probe.output.plots import own_style
 
 from ..running.verdicts import Verdict
 from ..statements import Finding
@@ -67,7 +68,7 @@ def _place(value: Fraction | None) -> float:
 
 
 def _svg(name: str, draw: Callable[[Axes], None]) -> str:
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": name, "font.size": 9}):
+    with own_style({"svg.fonttype": "none", "svg.hashsalt": name, "font.size": 9}):
         figure = Figure(figsize=(3.9, 2.6), layout="constrained")
         axes = figure.subplots()
         axes.spines[["top", "right"]].set_visible(False)

@@ -101,6 +101,8 @@ def run_search(tally: Tally, workers: int, scheduler: str | None) -> SearchResul
             ending.why = tally.run(pool)
         if ending.why not in ("counterexample", "tries"):
             tally.salvage(pool)
+    if scheduler and ending.why == "time" and not tally.tried:
+        ending.why = "workers_lost"
     best, shrunk, confirmed = tally.best, False, False
     if best:
         best, shrunk, confirmed = _finish(schedule, best, tally.tried, ending)
@@ -116,13 +118,11 @@ class _Ending:
     def __enter__(self) -> _Ending:
         return self
 
-    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
+    def __exit__(self, _: object, error: BaseException | None, trace: object) -> bool:
         if not isinstance(error, LimitReached | KeyboardInterrupt | MemoryError):
             return False
-        if isinstance(error, KeyboardInterrupt) or "interrupted" in str(error):
-            self.why = "interrupted"
-        elif not self.why:
-            self.why = "time" if "time" in str(error) else "memory"
+        kind = getattr(error, "kind", "memory" if isinstance(error, MemoryError) else "interrupted")
+        self.why = kind if kind == "interrupted" else self.why or kind or "time"
         return True
 
 

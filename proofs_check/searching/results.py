@@ -75,7 +75,12 @@ class SearchResult(Displayed):
 
     @property
     def verdict(self) -> str:
-        """One of "refuted", "not_refuted", and "unconfirmed" for a failure with no time to confirm it."""
+        """One of "refuted", "not_refuted", and "unconfirmed" for a failure with no time to confirm it.
+
+        It is "not_tried" if no worker ever answered.
+        """
+        if self.stopped == "workers_lost" and not self.tried:
+            return "not_tried"
         if self.tightest is None or self.tightest.holds:
             return "not_refuted"
         return "refuted" if self.confirmed else "unconfirmed"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -15,6 +16,8 @@ from hypothesis.strategies import SearchStrategy
 T = TypeVar("T")
 
 _DRAW_CONSTANT = "hypothesis.internal.conjecture.providers.HypothesisProvider._maybe_draw_constant"
+# The patch and the filter of warnings are global, so two threads would undo them in the wrong order.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 class _Stop(BaseException):
@@ -45,7 +48,7 @@ def draw(strategy: SearchStrategy[T], seed: int, count: int, visit: Callable[[T]
         if objective is not None:
             hypothesis.target(-objective)
 
-    with _without_constants(), suppress(_Stop), warnings.catch_warnings():
+    with _ONE_AT_A_TIME, _without_constants(), suppress(_Stop), warnings.catch_warnings():
         # Dask's threads use the `random` module, and Hypothesis would blame the strategy.
         warnings.filterwarnings("ignore", "Do not use the `random` module")
         Context().run(steer)  # an empty context has no time limit to strike inside a strategy

@@ -10,14 +10,13 @@ from time import monotonic, sleep
 
 from exact_probe import NotApplicable
 from exact_probe.base.limits import check, seconds_left
-from exact_probe.solving.workers import Pool
+from exact_probe.solving.workers import ATTEMPTS, Pool
 
 from .results import Trial
 from .rounds import Log, Round, Schedule, order, play
 
 _POLL = 0.005  # seconds
 _LAST_WORDS = 0.5  # seconds for workers to hand in unfinished rounds
-_ATTEMPTS = 3  # at a round that loses its worker
 _EMPTY_ROUNDS = 12  # rounds in which nothing could be tried
 
 
@@ -40,7 +39,7 @@ class Tally:
         """Returns why the search stopped, unless a limit or an interrupt raises first."""
         while True:
             check()
-            while len(self._pending) < pool.width and self.schedule.ready(self._merged):
+            while len(self._pending) < pool.width() and self.schedule.ready(self._merged):
                 number, round = self.schedule.scheduled, self.schedule.next(self.tries - self.tried)
                 self._pending[number] = round, pool.submit(partial(play, round))
             if not self._collect(pool):
@@ -51,7 +50,7 @@ class Tally:
                     return "counterexample"
                 if self.tried >= self.tries:
                     return "tries"
-            if max(self.losses.values(), default=0) >= _ATTEMPTS:
+            if max(self.losses.values(), default=0) >= ATTEMPTS:
                 return "workers_lost"
 
     def salvage(self, pool: Pool) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,6 +15,7 @@ from exact_probe.base.rationals import text, to_fmpq
 from exact_probe.base.validation import Json
 
 _PLACES = 10**15  # an irrational bound is reported rounded down to a multiple of 1/_PLACES
+_PRECISION = threading.RLock()  # FLINT has one precision for all threads
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,7 +66,7 @@ def at_least_ball(what: str, value: Fraction, bound: Callable[[arb], arb], at: F
     bits = 128
     while True:
         check()
-        with ctx.workprec(bits):
+        with _PRECISION, ctx.workprec(bits):
             ball = bound(arb(to_fmpq(at)))
             gap = arb(to_fmpq(value)) - ball
             if gap > 0 or gap < 0:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, SupportsIndex, TypeAlias
 
 from exact_probe import Instance, LimitReached, NotApplicable
 from exact_probe.applications import Auction
@@ -54,6 +55,10 @@ class Statement:
     def __repr__(self) -> str:
         return f"Statement({self.id!r})"
 
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        # A checker cannot be pickled by its name, which the decorator has given to the statement.
+        return (_listed, (self.id,)) if _listed(self.id) is self else super().__reduce_ex__(protocol)
+
     def why_not(self, subject: Subject) -> str | None:
         """Returns the first hypothesis that the subject does not meet, in words, or None."""
         if self.checker is None:
@@ -77,6 +82,11 @@ class Statement:
             if all(finding.holds for finding in findings):
                 raise
         return findings
+
+
+def _listed(id: str) -> Statement | None:
+    listed: Statement | None = sys.modules[__name__.rpartition(".")[0]].STATEMENTS.get(id)
+    return listed
 
 
 def statement(id: str, claim: str, bound: str = "", **options: Any) -> Callable[[Checker], Statement]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from ...base.display import clipped
 from ...base.limits import check
 from ...base.rationals import Number, shown, text, to_fmpq, to_fraction, total, with_decimal
 from ...base.validation import MAX_ELEMENTS, Json, Label, chance, document, field, label, nonnegative
@@ -38,7 +39,7 @@ class Buyer:
             object.__setattr__(self, "values", _distribution(values))
 
     def __repr__(self) -> str:
-        return f"Buyer({self.id!r}, {self.to_json()['values']})"
+        return f"Buyer({clipped(self.id)}, {clipped(self.to_json()['values'])})"
 
     def __hash__(self) -> int:
         return hash((self.id, *self.values.items()))

@@ -9,6 +9,7 @@ from functools import cached_property, reduce
 from math import gcd, lcm
 from typing import ClassVar, NamedTuple
 
+from ...base.display import clipped
 from ...base.limits import check, checked
 from ...base.schemas import or_null, ref
 from ...base.validation import Json, Label, distinct_labels, encoded, label
@@ -162,7 +163,7 @@ class Builtin(Constraint):
         return hash((self.kind, self.mentioned_ids))
 
     def __repr__(self) -> str:
-        arguments = (f"{key}={value!r}" for key, value in self.to_json().items() if key != "kind")
+        arguments = (f"{key}={clipped(value)}" for key, value in self.to_json().items() if key != "kind")
         return f"{type(self).__name__}({', '.join(arguments)})"
 
     def _named(self) -> Iterable[str]:

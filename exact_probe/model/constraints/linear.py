@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from math import lcm
 from typing import Any
 
 from flint import fmpz, fmpz_mat, fmpz_mod_ctx, fmpz_mod_mat, nmod_mat
 
+from ...base.limits import stoppable
 from ...base.rationals import Number, rational, shown, text
 from ...base.schemas import array, by_id, or_null, record, ref
 from ...base.validation import Json, by_label, count_json, field, items, whole
@@ -16,6 +18,7 @@ from ...errors import InputError
 from .base import Builtin
 
 MAX_PRIME_DIGITS = 200
+_SLOW_WORK = 5 * 10**9  # operations on bits, for which FLINT takes about a second
 
 
 class Linear(Builtin):
@@ -79,9 +82,25 @@ class Linear(Builtin):
         return fmpz_mod_mat(*shape, fmpz_mod_ctx(self.prime)).transpose()
 
     def rank_of_ids(self, ids: Sequence[str]) -> int:
-        return int(self._matrix(ids).rank()) if ids and self._length else 0
+        return stoppable(partial(self._rank, ids)) if self._is_slow(ids) else self._rank(ids)
 
     def greedy_circuits(self, ids: Sequence[str]) -> dict[str, list[str]]:
+        return stoppable(partial(self._circuits, ids)) if self._is_slow(ids) else self._circuits(ids)
+
+    def _is_slow(self, ids: Sequence[str]) -> bool:
+        """Returns whether FLINT may take seconds over these vectors, during which no limit can stop it."""
+        rank = min(len(ids), self._length or 0)
+        if rank < 30:
+            return False
+        sizes = [entry.bit_length() for e in ids for entry in self._integers[e] if entry]
+        # Over the rationals, the numbers grow with each pivot.
+        bits = max(sizes, default=0) * (1 if self.prime else rank)
+        return rank * len(sizes) * bits > _SLOW_WORK
+
+    def _rank(self, ids: Sequence[str]) -> int:
+        return int(self._matrix(ids).rank()) if ids and self._length else 0
+
+    def _circuits(self, ids: Sequence[str]) -> dict[str, list[str]]:
         if not ids or not self._length:
             return {e: [] for e in ids}
         # In reduced echelon form, a column that is no pivot is written in the pivots before it.

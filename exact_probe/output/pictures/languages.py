@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+import warnings
+from bisect import bisect_left
 
 from ...base.limits import check
-from .diagram import Diagram
+from .diagram import Box, Diagram
 from .svg import COLOURS, INK
 
 # Graphviz reads entities and backslashes inside any label.
@@ -14,6 +16,7 @@ _DOT = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
 _MERMAID = re.compile(r"[^\w /,()+≈….-]|_|\.(?=[^\d ])|(?<=\d)[.)](?= )|^[-+ ]")
 # Some of these it reads even in coded signs, unless an invisible word joiner stands between them.
 _STILL_READ = re.compile(r"(?<=\\)(?=n)|(?<=\$)(?=\$)|(?<=:)(?=fa-)")
+_MERMAID_LIMITS = "Mermaid takes at most 500 edges and 50,000 characters"
 
 
 def as_dot(diagram: Diagram) -> str:
@@ -39,7 +42,37 @@ def as_dot(diagram: Diagram) -> str:
 
 
 def as_mermaid(diagram: Diagram) -> str:
-    """Returns a Mermaid flowchart."""
+    """Returns a Mermaid flowchart. One that Mermaid would refuse is cut, with a note and a warning."""
+    if _fits(whole := _flowchart(diagram)):
+        return whole
+    levels = range(diagram.boxes[-1].level)
+    depth = max(0, bisect_left(levels, True, key=lambda n: not _fits(_flowchart(_cut(diagram, n)))) - 1)
+    warnings.warn(
+        f"{_MERMAID_LIMITS}, so the picture is cut at depth {depth}; DOT and SVG have no limit", stacklevel=3
+    )
+    return _flowchart(_cut(diagram, depth))
+
+
+def _fits(flowchart: str) -> bool:
+    edges = re.findall(r"^  n\d+ -|~~~", flowchart, re.MULTILINE)
+    return len(edges) <= 500 and len(flowchart.encode("utf-16-le")) // 2 <= 50_000
+
+
+def _cut(diagram: Diagram, depth: int) -> Diagram:
+    boxes = [
+        box
+        if box.level < depth
+        else Box("cut", depth, ["…", *(line for line in box.lines[1:] if line.startswith("value "))], [])
+        for box in diagram.boxes
+        if box.level <= depth
+    ]
+    notes = [note for note in diagram.notes if not note.startswith("Cut at")]
+    return diagram._replace(
+        boxes=boxes, notes=[*notes, f"Cut at depth {depth}, where … stands: {_MERMAID_LIMITS}."]
+    )
+
+
+def _flowchart(diagram: Diagram) -> str:
     lines = ["flowchart TD"]
     for index, box in enumerate(diagram.boxes):
         check()
