@@ -16,6 +16,7 @@ from .algorithms.random_order import random_order as random_order
 from .algorithms.random_order import random_order_plan as random_order_plan
 from .algorithms.rounding.rounding import rounding as rounding
 from .algorithms.rounding.rounding import rounding_plan as rounding_plan
+from .algorithms.selectability.best import selectability as selectability
 from .base.limits import limit as limit
 from .base.rationals import fraction_text as fraction_text
 from .engines.evaluation.policies import evaluate as evaluate
@@ -73,6 +74,8 @@ from .model.results import Rounding as Rounding
 from .model.results import RoundingPlan as RoundingPlan
 from .model.results import Unfinished as Unfinished
 from .model.results import Value as Value
+from .model.selectability import SchemePolicy as SchemePolicy
+from .model.selectability import Selectability as Selectability
 from .model.system import MatroidWitness as MatroidWitness
 from .model.system import System as System
 from .output.pictures import draw as draw

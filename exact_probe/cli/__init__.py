@@ -13,6 +13,7 @@ _COMMANDS = {
         "evaluate": "evaluate",
         "draw": "draw",
         "auction": "auction",
+        "selectability": "selectability",
         "import": "imports",
         "vectors": "vectors",
         "conform": "conform",

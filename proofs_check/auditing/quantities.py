@@ -13,6 +13,7 @@ from exact_probe.errors import InputError, NotApplicable
 from exact_probe.model.instance import Instance
 from exact_probe.model.policies import RoundingPolicy
 from exact_probe.model.results import Report
+from exact_probe.model.selectability import Selectability
 
 from .. import definitions as plain
 from ..definitions.policies import greedy_policy
@@ -28,13 +29,16 @@ from .reading import KEYS, Claims, read_result
 from .relaxations import judge_lp, lp_value
 from .rounding import judge_plan
 from .rulings import Audit, Ruling
+from .selectability import judge_selectability
 
 _PLAIN_SEARCH_UP_TO = 8  # elements for which the definitions' own searches are tried
 _OWN_SEARCH = ("optimal", "nonadaptive", "lp", "greedy")  # any other quantity is recomputed by its twin
 
 
-def audit(instance: Instance, result: Report | Mapping[str, Any], *, effort: float = 1) -> Audit:
-    """Returns a verdict on every claim of a result of `solve`, or of its parsed JSON.
+def audit(
+    instance: Instance, result: Report | Selectability | Mapping[str, Any], *, effort: float = 1
+) -> Audit:
+    """Returns a verdict on every claim of a result of `solve` or `selectability`, or of its parsed JSON.
 
     Each check has a fixed allowance of work, which `effort` multiplies; what lies beyond it is reported
     as bracketed or unchecked, never as confirmed. So is whatever rests on a promise of a user's own kind that
@@ -50,11 +54,16 @@ def audit(instance: Instance, result: Report | Mapping[str, Any], *, effort: flo
     require_type("instance", instance, Instance)
     if isinstance(effort, bool) or not isinstance(effort, int | float) or not effort > 0:
         raise InputError(f"{shown(effort)} is not a number above 0", "effort")
-    stated, unknown = read_result(result.to_json() if isinstance(result, Report) else result)
+    data = result.to_json() if isinstance(result, Report | Selectability) else result
+    is_scheme = isinstance(data, Mapping) and "arrival" in data
+    stated, unknown = ({"selectability": Claims()}, []) if is_scheme else read_result(data)
     try:
         case = Case(instance, effort)
     except NotApplicable as reason:
         return Audit(tuple(Ruling(name, "value", "unchecked", str(reason)) for name in stated))
+    if is_scheme:
+        _judge_numbers(case, "selectability", judge_selectability(case, data))
+        return Audit(tuple(map(case.promises.qualified, case.findings)), case.budget.limited)
     claims = {name: each for name, each in stated.items() if _applies(case, name, each)}
     share = _judge_certificates(case, claims)
     _recompute(case, claims, share)

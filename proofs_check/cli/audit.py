@@ -42,7 +42,8 @@ def command(
 ) -> int:
     """Confirm or reject a result, without the solvers.
 
-    RESULT is the output of `exact-probe solve FILE --json`; either may be - for standard input. A
+    RESULT is the output of `exact-probe solve` or `selectability` with --json;
+    either may be - for standard input. A
     false result is exit 1, and an unreadable one exit 2. What is too large to recompute is reported
     as bracketed or unchecked, and is no failure.
     """

@@ -12,6 +12,7 @@ Fraction(84, 25)
 from . import online_rounding, random_order  # noqa: F401 (each gives the sample paths of its kind of policy)
 from .auctions import Mechanism, optimal_mechanism, posted, posted_lp
 from .benchmarks import noncommittal, noncommittal_set, prophet
+from .contention import selectability
 from .policies import Chances, Path, evaluate, greedy, nonadaptive, paths
 from .probing import may_probe, optimal
 from .relaxations import is_feasible, lp, rank_rows
@@ -47,5 +48,6 @@ __all__ = [
     "rank",
     "rank_rows",
     "safe_chance",
+    "selectability",
     "span",
 ]

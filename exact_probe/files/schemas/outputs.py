@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from ...base.schemas import HEADER, array, mapping, or_null, record, ref
 from ...base.validation import Json
+from ...model.selectability import ARRIVALS
 
 _FRACTIONS = mapping(ref("fraction"))
 _INDEX = {"type": ["integer", "null"], "minimum": 0}
@@ -51,6 +52,23 @@ _QUANTITY = {
     "schedule": array({"type": "object"}, "An auction's policy, as buyers and prices."),
 }
 
+_WAYS = mapping(_INDEX, "For each id that may arrive, the next node, or null to decline all the rest.")
+_SCHEME_POLICY = _open(
+    {"chance": ref("fraction"), "kind": {"enum": ["subset", "priority", "online"]}},
+    {
+        "elements": ref("ids", "subset: select each of these if it is active."),
+        "sets": array(ref("ids"), "priority: select the first of these sets that is wholly active."),
+        "nodes": array(_open({"select": _WAYS, "pass": _WAYS}), "online: the decisions, from node 0."),
+    },
+)
+_SELECTABILITY = {
+    "arrival": {"description": "What a contention resolution scheme sees.", "enum": list(ARRIVALS)},
+    "order": ref("ids", "The order of arrival, if it is given or the worst."),
+    "selected": mapping(ref("fraction"), "The scheme's chance to select each element when it is active."),
+    "weights": mapping(ref("fraction"), "The hardest weights, which prove the selectability from above."),
+    "scheme": array(_SCHEME_POLICY, "A mixture of policies, which proves the selectability from below."),
+}
+
 
 def result_schema(meanings: Mapping[str, str]) -> Json:
     """Returns the schema of a result that may hold these quantities."""
@@ -61,8 +79,9 @@ def result_schema(meanings: Mapping[str, str]) -> Json:
         | {
             key: mapping(ref("fraction"), f"Each element's chance to be {key}.")
             for key in ("probed", "chosen")
-        },
-        "The output of solve, auction or evaluate with --json.",
+        }
+        | _SELECTABILITY,
+        "The output of solve, auction, evaluate or selectability with --json.",
     ) | {"anyOf": [{"required": [key]} for key in (*meanings, "value", "status")]}
 
 

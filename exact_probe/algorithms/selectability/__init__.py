@@ -1,0 +1,1 @@
+"""The best contention resolution scheme of an instance, by column generation."""

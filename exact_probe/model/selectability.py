@@ -1,0 +1,72 @@
+"""What `selectability` returns: the best contention resolution scheme, with a proof from each side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ..base.display import Displayed
+from ..base.rationals import text, texts
+from ..base.validation import FORMAT, Json
+from .results import Unfinished, versioned_body
+
+ARRIVALS = ("offline", "given", "random", "worst")
+
+
+@dataclass(frozen=True, repr=False)
+class SchemePolicy(Displayed):
+    """A deterministic policy that a scheme draws with this `chance`.
+
+    `selected` is the policy's chance to select each element, given that the element is active.
+    """
+
+    chance: Fraction
+    selected: Mapping[str, Fraction]
+    _form: Callable[[], Json] = field(repr=False, compare=False)
+
+    def to_json(self) -> Json:
+        """Returns the policy's chance and its decisions, in the form that docs/selectability.md explains."""
+        return {"chance": text(self.chance), **self._form()}
+
+
+@dataclass(frozen=True, repr=False)
+class Selectability(Displayed):
+    """The `value` c of the best scheme for this `arrival`, in this `order` if there is one.
+
+    The `scheme` is a mixture of policies. It proves c from below, as each element's chance to be `selected`
+    when active is at least c. The `weights` prove c from above: Σ w·p is 1, and no policy earns more than c.
+    """
+
+    value: Fraction
+    arrival: str
+    order: tuple[str, ...] | None
+    selected: Mapping[str, Fraction]
+    weights: Mapping[str, Fraction]
+    scheme: tuple[SchemePolicy, ...] = field(repr=False)
+
+    def to_json(self) -> Json:
+        """Returns the output of `selectability --json`."""
+        return {"format": FORMAT, "arrival": self.arrival, "value": text(self.value), **_proofs(self)}
+
+
+@dataclass(frozen=True, repr=False)
+class SelectabilityBounds(Displayed):
+    """What a limit left: the `bounds`, and the proofs of both, as in Selectability."""
+
+    bounds: Unfinished
+    arrival: str
+    order: tuple[str, ...] | None
+    selected: Mapping[str, Fraction]
+    weights: Mapping[str, Fraction]
+    scheme: tuple[SchemePolicy, ...] = field(repr=False)
+
+    def to_json(self) -> Json:
+        """Returns the output of `selectability --json` at a limit."""
+        return {"format": FORMAT, "arrival": self.arrival, **versioned_body(self.bounds), **_proofs(self)}
+
+
+def _proofs(result: Selectability | SelectabilityBounds) -> Json:
+    order = {} if result.order is None else {"order": list(result.order)}
+    scheme = {"scheme": [policy.to_json() for policy in result.scheme]} if result.scheme else {}
+    return {**order, "selected": texts(result.selected), "weights": texts(result.weights), **scheme}
