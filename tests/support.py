@@ -13,6 +13,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
+INPUTS = ROOT / "tests" / "inputs"
 SHARED = ROOT.parent / "shared"
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public data is not beside the checkout")
@@ -39,6 +40,13 @@ def call(*args, stdin=b"", program="exact_probe"):
     ):
         import_module(f"{program}.cli").main()
     return subprocess.CompletedProcess(argv, stop.value.code, out.getvalue(), err.getvalue())
+
+
+def notes(done):
+    """Returns the notes of an import that succeeded, which stand before its one line of summary."""
+    *lines, summary = done.stderr.splitlines()
+    assert done.returncode == 0 and summary.startswith("exact-probe: read "), done.stderr
+    return lines
 
 
 def spawn(*args, stdin="", program="exact_probe", timeout=120):

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exact_probe.applications.importers.bids import price_levels
-from tests.support import SHARED, call, needs_shared
+from tests.support import SHARED, call, needs_shared, notes
 
 HISTORY = "sale,who,item,bid\n1,a,pen,10\n1,a,pen,30\n1,a,pen,20\n1,b,pen,10\n2,a,pen,10\n3,a,ink,5\n"
 
@@ -26,7 +26,7 @@ def buyers(done):
 def test_each_bidder_counts_once_a_sale_with_their_highest_bid(flags):
     done = imported(HISTORY, "--group-by", "item", *flags)
     assert buyers(done) == {"pen": {"10": "2/3", "30": "1/3"}, "ink": {"5": "1"}}
-    assert done.stderr == ""
+    assert notes(done) == [] and "2 bids left out" in done.stderr
 
 
 def test_buyers_levels_and_units():

@@ -3,9 +3,9 @@ import unicodedata
 
 import pytest
 
-from exact_probe.applications.importers import tables
+from exact_probe.applications.importers import layouts
 from exact_probe.applications.markets.graphs import matching_market
-from tests.support import call
+from tests.support import call, notes
 
 CLEAN = "u,v,p,w,deadline\nZoë,Ben,0.5,1234.5,2\nZoë,Ana,0.125,1500,\n"
 ROWS = [{"u": "Zoë", "v": "Ben", "p": "1/2", "w": "2469/2", "deadline": 2}, ("Zoë", "Ana", "1/8", 1500)]
@@ -50,8 +50,8 @@ def elements(done):
 
 @pytest.mark.parametrize("how", SAME)
 def test_a_table_however_saved(how):
-    done = imported(SAME[how], "--patience", 1)
-    assert done.stderr == ""
+    done = imported(SAME[how], "--patience", 1, "--undirected")
+    assert ["was guessed" in note for note in notes(done)] == [True] * (how == "windows-1252")
     assert json.loads(done.stdout) == matching_market(ROWS, patience=1).to_json()
 
 
@@ -102,7 +102,7 @@ def test_the_column_or_a_flag_settles_the_decimal_mark(table, flags, weight):
         ("u,v,p,wieght\na,b,1,2", '"wieght" may be meant as "w"'),
         ("u,v,probabilty\na,b,1", 'is it "probabilty"? Name it with --p'),
         ("u,v,p,prob\na,b,1,1", 'both "p" and "prob"'),
-        ("a,b,0.5\nc,d,0.5", 'line 1: there is no column "u"'),
+        ("a,b,odds\nc,d,0.5", 'line 1: there is no column "u"'),
         ("u,v,p\n", "no rows"),
         ('u,v,p,note\na,b,1,"open\nc,d,1,', "line 2: a quoted cell is not closed"),
         ("u,v,p\na,b,1\nTotal,all,1", 'line 3: "Total" looks like a summary'),
@@ -117,7 +117,7 @@ def test_refusals(table, message):
 
 
 def test_the_limit_on_rows(monkeypatch):
-    monkeypatch.setattr(tables, "MAX_ROWS", 2)
+    monkeypatch.setattr(layouts, "MAX_ROWS", 2)
     assert len(elements(imported(CLEAN))) == 2
     assert "more than 2 rows" in imported(CLEAN + "a,b,1").stderr
 
@@ -155,7 +155,7 @@ def test_people_give_patience_and_deadlines(with_people):
     done = with_people("Name;Patience;Patience from 7,5 km;Deadline\na;2;0;\nb;;;1\n", "--patience", 3)
     rows = [{"u": "a", "v": v, "p": 1, "distance": far} for v, far in (("b", 5), ("c", 50))]
     expected = matching_market(rows, patience={"a": {0: 2, 7.5: 0}, "b": 3, "c": 3}, deadlines={"b": 1})
-    assert (json.loads(done.stdout), done.stderr) == (expected.to_json(), "")
+    assert (json.loads(done.stdout), notes(done)) == (expected.to_json(), [])
 
 
 @pytest.mark.parametrize(

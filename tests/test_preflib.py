@@ -4,8 +4,8 @@ from fractions import Fraction
 import pytest
 
 import exact_probe as ep
-from exact_probe.applications.importers.preflib import read_preflib
-from tests.support import EXAMPLES, SHARED, call, needs_shared
+from exact_probe.applications.importers.kidney import read_preflib
+from tests.support import EXAMPLES, SHARED, call, needs_shared, notes
 
 KIDNEY = SHARED / "data" / "kidney"
 
@@ -128,6 +128,7 @@ def test_refusals(pool, wmd, dat, message):
 
 
 @needs_shared
+@pytest.mark.filterwarnings("ignore:.*blood types")
 @pytest.mark.parametrize("number", [1, 2, 15, 127])
 def test_public_layouts_agree(number):
     old = read_preflib(KIDNEY / "old-layout" / f"MD-00001-{number:08}.wmd", patience=2)
@@ -140,7 +141,7 @@ def test_public_layouts_agree(number):
 def test_the_main_job_on_each_public_pool_of_16_pairs(number, patience):
     imported = call("import", "preflib", KIDNEY / f"00036-{number:08}.wmd", "--patience", patience)
     solved = call("solve", "-", "--json", stdin=imported.stdout)
-    assert (imported.stderr, solved.returncode) == ("", 0)
+    assert all("blood types" in note for note in notes(imported)) and solved.returncode == 0
     report = json.loads(solved.stdout)
     best, lp, greedy, rounding = (
         Fraction(report[q]["value"]) for q in ("optimal", "lp", "greedy", "rounding")

@@ -15,6 +15,8 @@ from .auctions.reduction import offer_id as offer_id
 from .auctions.reduction import probing_instance as probing_instance
 from .auctions.revenues import solve_auction as solve_auction
 from .importers.bids import read_bids as read_bids
+from .importers.candidates import read_candidates as read_candidates
 from .importers.edges import read_edges as read_edges
-from .importers.preflib import read_preflib as read_preflib
+from .importers.kidney import read_kidney as read_kidney
+from .importers.kidney import read_preflib as read_preflib
 from .markets.graphs import matching_market as matching_market

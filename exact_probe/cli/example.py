@@ -15,7 +15,7 @@ from ..files.text import name_of, read_text, write_text
 _PACKAGE = Path(__file__).parent.parent
 _CONTENTS = {
     ".csv": "a table, for import",
-    ".wmd": "a kidney pool, for import preflib",
+    ".wmd": "a kidney pool, for import kidney",
     ".dat": "the patients of the pool of the same name",
     ".js": "a client for conform, in JavaScript",
     ".py": "a Python program",

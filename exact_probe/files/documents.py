@@ -16,8 +16,8 @@ from ..errors import InputError, at
 from ..model.constraints import Matching
 from ..model.instance import Instance
 from ..model.policies import Policy
-from .hints import mistaken_file, syntax_cause
-from .text import Path, name_of, read_text, write_text
+from .hints import mistaken_file, needs_import, syntax_cause
+from .text import Path, decode_as, name_of, read_bytes, write_text
 
 T = TypeVar("T")
 
@@ -75,10 +75,20 @@ def save(document: Document, path: Path) -> None:
 def read_document(path: Path, build: Callable[[Any], T], *, key: str | None = None) -> T:
     """Returns `build` of a file's JSON, naming the file in any error. `key` tells its kind from others."""
     with at(name_of(path)):
-        data = loads(read_text(path))
-        if key and (cause := mistaken_file(data, key)):
-            raise InputError(cause)
-        return build(data)
+        words, guessed = decode_as(read_bytes(path), None)
+        try:
+            data = loads(words)
+            if key and (cause := mistaken_file(data, key)):
+                raise InputError(cause)
+            built = build(data)
+        except InputError:
+            if advice := needs_import(words):
+                raise InputError(advice) from None
+            raise
+    if guessed:
+        guess = "it is not UTF-8, so its encoding was guessed to be Windows-1252"
+        warnings.warn(f"{name_of(path)}: {guess}; save it as UTF-8 if a name is garbled", stacklevel=3)
+    return built
 
 
 def loads(words: str) -> Any:

@@ -6,11 +6,11 @@ import re
 from json import JSONDecodeError
 
 from ..base.rationals import shown
+from .sniffing import AUCTION, INSTANCE, format_of, table_of
 
 # Each is a pattern for the text before the parser's complaint, one for the text from there, and the advice.
 _ADVICE = (
-    (r"\A\s*", r"[#\d]", 'a PrefLib pool needs "exact-probe import preflib" first'),
-    (r"\A\s*", r'[\w"][^\n{]*[,;\t]', 'a table needs "exact-probe import" first'),
+    (r"\A\s*", r'[#%\d]|[\w",][^\n{]*[,;\t]', 'a table needs "exact-probe import" first'),
     (r"\d\s*", r"/\s*\d|%", 'put a fraction or a percentage in quotes, such as "1/2"'),
     (r"\d,", r"\d", "write a decimal with a point"),
     (r"", r"\.\d", "write a digit before the point"),
@@ -44,6 +44,12 @@ def syntax_cause(error: JSONDecodeError) -> str:
         if re.search(rf"(?:{behind})\Z", before) and re.match(ahead, after):
             return f"{cause}; {advice}"
     return cause
+
+
+def needs_import(words: str) -> str | None:
+    """Returns the command for a text that could not be read as one of our files, if an importer reads it."""
+    other = format_of(words) or table_of(words)
+    return f"{other.advice()} first" if other and other not in (INSTANCE, AUCTION) else None
 
 
 def mistaken_file(data: object, key: str) -> str | None:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import TypeAlias
 
-from ..base.rationals import printable
+from ..base.rationals import printable, shown
 from ..errors import InputError
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -24,6 +24,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_DECLARED = re.compile(rb"""\s*+<\?xml[^>]{0,80}encoding\s*=\s*["'](?!utf-?(?:8|16|32))([\w.:-]+)""", re.I)
+_PACKED = {
+    b"PK\3\4": "a workbook or a ZIP archive; save the sheet as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
+    b"\x1f\x8b": "compressed; unpack it with gunzip",
+    b"\xfd7zXZ": "compressed; unpack it with unxz",
+}
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _SOUND_LETTER = re.compile(r"[^\0-\x7f\udc80-\udcff]")
 
@@ -38,6 +45,11 @@ def read_text(path: Path) -> str:
 
     Errors do not name the file: callers wrap all their reading in `at(name_of(path))`.
     """
+    return decode(read_bytes(path))
+
+
+def read_bytes(path: Path) -> bytes:
+    """Returns the bytes of a file, or of standard input for "-"."""
     try:
         if os.fspath(path) == "-":
             data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b""
@@ -51,7 +63,7 @@ def read_text(path: Path) -> str:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it: {_why(error)}") from None
     _require_size(len(data))
-    return decode(data)
+    return data
 
 
 def _require_size(size: int) -> None:
@@ -61,26 +73,55 @@ def _require_size(size: int) -> None:
 
 def decode(data: bytes) -> str:
     """Returns the text of UTF-8, UTF-16, UTF-32 or Windows-1252 bytes, which may not be blank."""
-    for encoding in _encodings(data):
-        with suppress(UnicodeDecodeError):
+    return decode_as(data, None)[0]
+
+
+def decode_as(data: bytes, named: str | None, hint: str = "") -> tuple[str, bool]:
+    """Returns the text, and whether its encoding is a guess. `hint` ends the message if no guess fits.
+
+    A byte-order mark decides, then the encoding that the user `named`, and then the one that XML declares.
+    """
+    for mark, what in _PACKED.items():
+        if data.startswith(mark):
+            raise InputError(f"it is not text, but {what}")
+    encodings = _encodings(data, named)
+    for encoding in encodings:
+        try:
             words = data.decode(encoding)
             break
+        except UnicodeError:
+            pass
+        except (LookupError, TypeError, ValueError):
+            raise InputError(
+                f"{shown(encoding)} is not an encoding, as utf-8, cp1251 and shift-jis are"
+            ) from None
     else:
-        raise InputError("it is not text in UTF-8, UTF-16 or Windows-1252")
+        tried = f"UTF-8, UTF-16 or Windows-1252{hint}" if encodings[1:] else printable(encoding)
+        raise InputError(f"it is not text in {tried}")
     if "\0" in words:
         raise InputError("it is a binary file, not text")
-    if encoding == "cp1252":
-        _require_one_encoding(data)
+    if guessed := encoding != encodings[0]:
+        _require_one_encoding(data, hint)
     words = words.lstrip("\ufeff").removesuffix("\x1a")
     if not words.strip():
         raise InputError("the file is empty")
-    return words.replace("\r\n", "\n").replace("\r", "\n")
+    return _unfenced(words.replace("\r\n", "\n").replace("\r", "\n")), guessed
 
 
-def _encodings(data: bytes) -> list[str]:
+def _unfenced(words: str) -> str:
+    """Returns the text without the fence of a Markdown block around it. Each line keeps its number."""
+    fenced = re.fullmatch(r"```\w*(\n.*\n)```\s*", words, re.DOTALL)
+    return fenced[1] if fenced and fenced[1].strip() else words
+
+
+def _encodings(data: bytes, named: str | None) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return [encoding]
+    if named is not None:
+        return [named]
+    if declared := _DECLARED.match(data):
+        return [declared[1].decode()]
     # Without a mark, UTF-16 shows by the zero byte of each ASCII character.
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
     if abs(even - odd) > len(data[:400]) // 8:
@@ -88,7 +129,7 @@ def _encodings(data: bytes) -> list[str]:
     return ["utf-8", "cp1252"]
 
 
-def _require_one_encoding(data: bytes) -> None:
+def _require_one_encoding(data: bytes, hint: str) -> None:
     """Raises InputError for damaged UTF-8, whose sound letters Windows-1252 would garble in silence."""
     words = data.decode("utf-8", "surrogateescape")
     stray, sound = _STRAY_BYTE.findall(words), _SOUND_LETTER.findall(words)
@@ -96,7 +137,7 @@ def _require_one_encoding(data: bytes) -> None:
     if len(sound) > len(stray) or any(letter <= "\xff" for letter in sound):
         line = words.count("\n", 0, words.index(stray[0])) + 1
         cause = f"the byte {ord(stray[0]) & 0xFF:#x} is not UTF-8, though other letters are; save it as UTF-8"
-        raise InputError(cause, f"line {line}")
+        raise InputError(cause + hint.replace(";", ", or", 1), f"line {line}")
 
 
 def require_writable(path: Path) -> None:

@@ -1,39 +1,58 @@
-"""Finding a table's header, and in it the columns that a reader wants."""
+"""Finding the columns that a reader wants, by their headings or by their positions."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from itertools import pairwise
+from fractions import Fraction
 from typing import NamedTuple
 
-from ...base.rationals import shown
-from ...errors import InputError
-from .numerals import is_number
-from .records import Record, records
-
-MAX_TITLE_LINES = 200
+from ...base.rationals import Number, shown, text
+from ...base.validation import by_label, chance, field, keys
+from ...errors import InputError, at
+from ..summary import counted
 
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|(?<=[\s_])(?:in )?(?:percent|pct|usd|eur|gbp)$|\bin [%$€£¥₹]$")
 _PERCENT = re.compile(r"%\W*$|(?<![a-z])(?:percent|pct)\W*$")
 
 
 class Column(NamedTuple):
-    """A column known by any of `names`, unless the user `chose` a heading with `flag`; "" chooses none."""
+    """A column known by any of `names`, unless the user `chose` a heading with `flag`; "" chooses none.
+
+    Only where no heading has one of the names, it is one that the pattern `or_else` matches in its `bare`
+    form. Where the user chose a chance, it is `for_all` rows unless a heading is spelled exactly so.
+    """
 
     names: Sequence[str]
     required: bool = False
     flag: str | None = None
     chose: str | None = None
+    or_else: str | None = None
+    for_all: Fraction | None = None
 
 
 def with_flags(columns: Mapping[str, Column], chosen: Mapping[str, str]) -> dict[str, Column]:
     """Returns the columns, each with the flag named after its role and the heading chosen for it."""
-    return {
+    flagged = {
         role: column._replace(flag=f"--{role.replace('_', '-')}", chose=chosen.get(role))
         for role, column in columns.items()
     }
+    if "p" in flagged and "p" in chosen:
+        with suppress(InputError):
+            flagged["p"] = flagged["p"]._replace(required=False, for_all=chance(chosen["p"]))
+    return flagged
+
+
+def chosen_headings(columns: object, roles: Collection[str], p: Number | None) -> dict[str, str]:
+    """Returns the heading that a caller chose for each role. One chance `p` for all stands as a heading."""
+    with at("columns"):
+        given = keys({} if columns is None else columns, (), roles)
+    chosen = by_label("columns", column_name, given)
+    if p is not None and "p" in chosen:
+        raise InputError("columns names a column of chances too; give one of the two", "p")
+    return chosen if p is None else chosen | {"p": text(field("p", chance, p))}
 
 
 def column_name(value: object) -> str:
@@ -44,8 +63,12 @@ def column_name(value: object) -> str:
 
 
 def squeezed(words: str) -> str:
-    """Returns the letters and digits of a name, in lower case."""
-    return "".join(filter(str.isalnum, words.casefold()))
+    """Returns the letters and digits of a name, in lower case and in their plain width."""
+    return "".join(filter(str.isalnum, _plain(words)))
+
+
+def _plain(words: str) -> str:
+    return unicodedata.normalize("NFKC", words).casefold()
 
 
 def bare(heading: str) -> str:
@@ -54,80 +77,77 @@ def bare(heading: str) -> str:
     >>> bare(" Match_Probability (%)")
     'matchprobability'
     """
-    return squeezed(_UNIT.sub("", heading.casefold()))
+    return squeezed(_UNIT.sub("", _plain(heading)))
 
 
 def in_percent(heading: str) -> bool:
     """Returns whether the heading ends with the unit %. PrefLib's "%Pra" does not: it holds fractions."""
-    return bool(_PERCENT.search(heading[-40:].casefold()))
-
-
-def find_header(lines: Sequence[str], wanted: Mapping[str, Column]) -> tuple[Record, str]:
-    """Returns the first row that names the required columns, or else the nearest, and its delimiter."""
-    required = [column for column in wanted.values() if column.required]
-    candidates = list(_candidates(lines[:MAX_TITLE_LINES]))
-    over_data = _lines_over_numbers(candidates)
-
-    def merit(candidate: tuple[Record, str]) -> tuple[int, ...]:
-        (line, cells, _), delimiter = candidate
-        found = sum(bool(_matches(cells, column)) for column in required)
-        # A title may hold a column's name, as one of its words or cells, but a header follows it.
-        plausible = delimiter != " " or found == len(required)
-        named = sum(bool(_matches(cells, column)) for column in wanted.values())
-        shape = delimiter != " ", found and named, line in over_data, len(cells) > 1
-        return found * plausible, *shape, -line, len(cells), -len("".join(cells))
-
-    best = max(candidates, key=merit, default=None)
-    if best is None:
-        raise InputError(f"there is no header in the first {MAX_TITLE_LINES} lines")
-    return best
-
-
-def _lines_over_numbers(candidates: Sequence[tuple[Record, str]]) -> set[int]:
-    """Returns the lines whose next row has a number for one of its cells."""
-    rows = [row for row, delimiter in candidates if delimiter != " "]
-    numeric = {row.line for row in rows if any(map(is_number, row.cells))}
-    return {line for line, below in pairwise(sorted({row.line for row in rows})) if below in numeric}
-
-
-def _candidates(lines: Sequence[str]) -> Iterator[tuple[Record, str]]:
-    declared = re.fullmatch(r'"?sep=([^\w"])"?[,;\t ]*', lines[0], re.IGNORECASE)
-    skipped = 1 if declared else 0
-    # The tab is first so that, under a lone heading, 12,50 stays one cell.
-    for delimiter in declared[1] if declared else "\t,;| ":
-        with suppress(InputError):
-            for record in records(lines[skipped:], delimiter, first=1 + skipped, strict=False):
-                yield record, delimiter
+    return bool(_PERCENT.search(_plain(heading[-40:])))
 
 
 def locate(headings: Sequence[str], wanted: Mapping[str, Column]) -> dict[str, int]:
     """Returns the position of each wanted column that is there. A doubtful header is an error."""
     found: dict[str, int] = {}
-    chosen = {at for column in wanted.values() if column.chose for at in _matches(headings, column)}
+    chosen = {n for column in wanted.values() if column.chose for n in columns_named(headings, column)}
     for role, column in wanted.items():
-        matches = [at for at in _matches(headings, column) if column.chose or at not in chosen]
+        matches = [n for n in columns_named(headings, column) if column.chose or n not in chosen]
         if len(matches) > 1:
-            first, second = (shown(headings[at]) for at in matches[:2])
+            first, second = (shown(headings[n]) for n in matches[:2])
             fix = f"choose with {column.flag}" if column.flag and first != second else "rename one"
             raise InputError(f"both {first} and {second} could be the column {column.names[0]}; {fix}")
-        if matches:
+        if matches and (column.chose or matches[0] not in found.values()):
             found[role] = matches[0]
-    spare = [heading for at, heading in enumerate(headings) if at not in found.values()]
+    spare = [heading for n, heading in enumerate(headings) if n not in found.values()]
     for role, column in wanted.items():
-        if role not in found:
+        if role not in found and column.for_all is None:
             _excuse_absence(column, spare, headings)
     return found
 
 
-def _matches(headings: Sequence[str], column: Column) -> list[int]:
+def by_position(width: int, wanted: Mapping[str, Column]) -> dict[str, int]:
+    """Returns the position of each wanted column in a table with no header.
+
+    The user chooses a column by its number. Otherwise the first four that are wanted stand in their order,
+    but an optional one only while no choice has upset that order.
+    """
+    found = {}
+    for role, column in wanted.items():
+        if column.chose and column.for_all is None:
+            numbers = [str(n + 1) for n in range(width)]
+            if (
+                number := squeezed(column.chose).removeprefix("column")
+            ) not in numbers or "." in column.chose:
+                fix = f"give {column.flag} a number from 1 to {width}"
+                raise InputError(f"it has no header, and so no column {shown(column.chose)}; {fix}")
+            found[role] = numbers.index(number)
+    in_order = True
+    for n, (role, column) in enumerate(wanted.items()):
+        free = n < min(width, 4) and n not in found.values()
+        if column.chose is None and free and (column.required or in_order):
+            found[role] = n
+        elif column.required and role not in found:
+            cause = f"it has no header, and none of its {counted(width, 'column')} is left for"
+            raise InputError(f"{cause} {shown(column.names[0])}. {_how_to_name(column)}")
+        in_order &= found.get(role) == n
+    return found
+
+
+def columns_named(headings: Sequence[str], column: Column) -> list[int]:
+    """Returns the positions of the headings that could be this column's."""
     if column.chose is None:
-        names = {squeezed(name) for name in column.names}
-        return [at for at, heading in enumerate(headings) if bare(heading) in names]
-    for form in (str.strip, squeezed, bare):
+        names, plain = {squeezed(name) for name in column.names}, list(map(bare, headings))
+        if (found := [n for n, heading in enumerate(plain) if heading in names]) or not column.or_else:
+            return found
+        return [n for n, heading in enumerate(plain) if re.fullmatch(column.or_else, heading[:100])]
+    for form in (str.strip, squeezed, bare) if column.for_all is None else (str.strip,):
         name = form(column.chose)
-        if name and (found := [at for at, heading in enumerate(headings) if form(heading) == name]):
+        if name and (found := [n for n, heading in enumerate(headings) if form(heading) == name]):
             return found
     return []
+
+
+def _how_to_name(column: Column) -> str:
+    return f"Name it with {column.flag}" + ", or give all one chance, as in --p 0.5" * (column.flag == "--p")
 
 
 def _excuse_absence(column: Column, spare: Sequence[str], headings: Sequence[str]) -> None:
@@ -137,10 +157,10 @@ def _excuse_absence(column: Column, spare: Sequence[str], headings: Sequence[str
     name = column.names[0] if column.chose is None else column.chose
     near = _misspelt(spare, [column.chose] if column.chose else column.names)
     if column.required or column.chose:
-        listed = ", ".join(map(shown, headings[:12])) + ", …" * (len(headings) > 12)
+        named = ", ".join(map(shown, headings[:12])) + ", …" * (len(headings) > 12)
         hint = f"; is it {shown(near)}?" if near else "."
-        fix = f" Name it with {column.flag}" if column.flag else ""
-        raise InputError(f"there is no column {shown(name)} in the header {listed}{hint}{fix}".rstrip("."))
+        fix = f" {_how_to_name(column)}" if column.flag else ""
+        raise InputError(f"there is no column {shown(name)} in the header {named}{hint}{fix}".rstrip("."))
     if near and column.flag:
         fix = f'use it with {column.flag} {shown(near)}, or leave it out with {column.flag} ""'
         raise InputError(f"the column {shown(near)} may be meant as {shown(name)}; {fix}")

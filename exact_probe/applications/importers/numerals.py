@@ -1,4 +1,4 @@
-"""What only a whole column can tell about its numbers: the decimal mark, and the currency."""
+"""What only a whole column can tell about its numbers: the decimal mark, and the unit."""
 
 from __future__ import annotations
 
@@ -8,15 +8,20 @@ from collections.abc import Iterable, Sequence
 from ...base.rationals import shown
 from ...errors import InputError
 
+MISSING = frozenset({"", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "-"})
+
 MARKS = (".", ",")
 DECIMAL_FLAG = ", or give the decimal mark with --decimal"
 
-_NUMBER = re.compile(r"\W{0,3}\d[\d.,/]*\W{0,3}")
+_NUMBER = re.compile(r"\W{0,3}\d[\d.,/]*+(?:[eE][+-]?\d+)?\W{0,3}")
 _SPLIT = re.compile(r"[^\w.,]{0,3}\d+,(?:\d+|\d{3}\.\d+)\W{0,3}")
 _DIGITS = re.compile(r"[\d.,]+")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _CODE = re.compile(r"(?:US|CA?|AU?|NZ|HK|R)\$|USD|EUR|GBP|CHF|JPY|INR|CAD|AUD|CNY")
 _CURRENCY = re.compile(_CODE.pattern + "|[$€£¥₹]")
+_LENGTH = re.compile(
+    r"(?<![a-z])(?:(km|kms|kilomet(?:er|re)s?)|(mi|miles?)|(m|met(?:er|re)s?))\W{0,2}$", re.I
+)
 _SIGNS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
 
 
@@ -94,6 +99,26 @@ def currency(cell: str) -> str | None:
     """Returns the currency that an amount names."""
     named = _CURRENCY.search(cell)
     return _SIGNS.get(named[0], named[0]) if named else None
+
+
+def length_unit(words: str) -> tuple[str, str | None]:
+    """Returns the text without the unit of length at its end, and that unit.
+
+    >>> length_unit("5 Miles"), length_unit("distance (km)")[1], length_unit("5")
+    (('5', 'miles'), 'km', ('5', None))
+    """
+    if not (unit := _LENGTH.search(words, max(0, len(words) - 20))):
+        return words, None
+    return words[: unit.start()].strip() or words, "km" if unit[1] else "miles" if unit[2] else "metres"
+
+
+def yes_or_no(cell: str) -> bool:
+    """Returns whether a cell holds 1, true or yes, rather than 0, false or no."""
+    answers = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+    answer = answers.get(cell.lower().removesuffix(".0"))
+    if answer is None:
+        raise InputError(f"{shown(cell)} is neither 0 nor 1")
+    return answer
 
 
 def _other(mark: str) -> str:

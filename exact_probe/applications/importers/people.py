@@ -10,11 +10,13 @@ from typing import NamedTuple
 from ...base.rationals import shown
 from ...base.validation import nonnegative, whole
 from ...errors import InputError, at
-from ...files.text import Path, name_of
+from ...files.sniffing import MATCHES
+from ...files.text import Path
 from ..markets.matches import Patience, deadline
 from .headers import Column, bare, with_flags
-from .numerals import DECIMAL_FLAG, spelled_out
+from .numerals import DECIMAL_FLAG, length_unit, spelled_out
 from .records import Record
+from .sources import opened
 from .tables import Table
 
 PEOPLE_COLUMNS = {
@@ -35,18 +37,23 @@ class People(NamedTuple):
     rows: dict[str, Record]
     patience: dict[str, Patience]
     deadlines: dict[str, int]
+    unit: str | None  # of the distances in the headings
 
 
-def read_people(path: Path, chosen: Mapping[str, str], decimal: str | None) -> People:
+def read_people(path: Path, chosen: Mapping[str, str], decimal: str | None, encoding: str | None) -> People:
     """Returns the table of people. An empty cell sets no limit."""
-    with at(name_of(path)):
-        table = Table(path, with_flags(PEOPLE_COLUMNS, chosen), decimal)
+    with opened(path, encoding, [MATCHES]) as source:
+        table = Table(source, with_flags(PEOPLE_COLUMNS, chosen), decimal)
         with at(table.header.place):
             columns = _patience_columns(table, decimal)
             if not columns and "person_deadline" not in table.found:
                 fix = "name one with --person-patience or --person-deadline"
                 raise InputError(f'there is no column "patience" or "deadline"; {fix}')
-        rows = _row_of_each(table)
+            units = {length_unit(table.header.cells[column])[1] for column in columns.values()} - {None}
+            if len(units) > 1:
+                raise InputError("the headings give distances in different units")
+        names = table.distinct(table.labels(table.found["person"]))
+        rows = dict(zip(names, table.rows, strict=True))
         patience: dict[str, Patience] = {}
         for distance, column in columns.items():
             for person, most in zip(rows, table.optional_numbers(column, whole), strict=True):
@@ -54,17 +61,8 @@ def read_people(path: Path, chosen: Mapping[str, str], decimal: str | None) -> P
                     patience.setdefault(person, {})[distance] = most
         due = zip(rows, table.optional_numbers(table.found.get("person_deadline"), deadline), strict=True)
         table.note_unused([*table.found.values(), *columns.values()])
-        return People(table, rows, patience, {person: last for person, last in due if last is not None})
-
-
-def _row_of_each(table: Table) -> dict[str, Record]:
-    """Returns each person's row, and leaves only those in the table."""
-    rows: dict[str, Record] = {}
-    for row, person in zip(table.rows, table.labels(table.found["person"]), strict=True):
-        if rows.setdefault(person, row).cells != row.cells:
-            raise InputError(f"{shown(person)} is listed twice, first at {rows[person].place}", row.place)
-    table.leave_out("a repeat", lambda row: rows[row.cells[table.found["person"]]] is not row)
-    return rows
+        deadlines = {person: last for person, last in due if last is not None}
+        return People(table, rows, patience, deadlines, next(iter(units), None))
 
 
 def _patience_columns(table: Table, decimal: str | None) -> dict[Fraction, int]:

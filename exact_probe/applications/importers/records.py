@@ -37,7 +37,8 @@ def records(lines: Sequence[str], delimiter: str, *, first: int = 1, strict: boo
     """
     # The csv module allows spaces before a quoted cell, but not after it.
     padding = re.compile(rf'" +(?={re.escape(delimiter)}|$)' if delimiter != " " else '" +$')
-    unpadded = (padding.sub('"', line) + "\n" for line in lines)
+    spaced = (line.replace("\t", " ") for line in lines) if delimiter == " " else lines
+    unpadded = (padding.sub('"', line) + "\n" for line in spaced)
     reader = csv.reader(unpadded, delimiter=delimiter, skipinitialspace=True, strict=strict)
     line = first
     try:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from ...base.limits import check
 from ...base.rationals import shown
@@ -13,6 +13,8 @@ from ...errors import InputError
 from ...model.constraints import Constraint, Laminar, Matching
 from ...model.instance import Element, Instance
 
+T = TypeVar("T")
+
 # One person's patience: the most probes among the matches at each distance or farther.
 Patience: TypeAlias = dict[Fraction, int]
 
@@ -20,19 +22,34 @@ _ANY_DISTANCE = Fraction(0)
 
 
 class Match(NamedTuple):
-    """A possible match, validated, and the `place` in the input where it stands."""
+    """A possible match, validated, and the `place` in the input where it stands.
+
+    `w` is None where the input gives no weight. `copy` counts parallel edges. If the two `sides` have names
+    in common, the left 1 is not the right 1.
+    """
 
     place: str
     u: str
     v: str
     p: Fraction
-    w: Fraction
+    w: Fraction | None
     deadline: int | None = None
     distance: Fraction | None = None
+    copy: int = 1
+    sides: bool = False
 
     @property
     def id(self) -> str:
-        return f"{self.u}-{self.v}"
+        return f"{self.u}-{self.v}" + (f"#{self.copy}" if self.copy > 1 else "")
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        """The two people, as vertices."""
+        return (f"left {self.u}", f"right {self.v}") if self.sides else (self.u, self.v)
+
+    @property
+    def weight(self) -> Fraction:
+        return Fraction(1) if self.w is None else self.w
 
 
 def deadline(value: object) -> int:
@@ -40,33 +57,20 @@ def deadline(value: object) -> int:
     return whole(value, 1)
 
 
-def people_of(matches: Iterable[Match]) -> list[str]:
-    """Returns the people, in the order in which they first appear."""
-    return list(dict.fromkeys(person for match in matches for person in (match.u, match.v)))
+def people_of(matches: Iterable[Match]) -> dict[str, str]:
+    """Returns each person's name, by their vertex, in the order in which they first appear."""
+    return {end: name for match in matches for end, name in zip(match.ends, (match.u, match.v), strict=True)}
+
+
+def by_vertex(given: Mapping[str, T], people: Mapping[str, str]) -> dict[str, T]:
+    """Returns what is given for each person, under their vertex, such as "left 1", or else their name."""
+    keys = ((end, end if end in given else name) for end, name in people.items())
+    return {end: given[key] for end, key in keys if key in given}
 
 
 def with_default(patience: Mapping[str, Patience], people: Iterable[str], most: int) -> dict[str, Patience]:
     """Returns each person's patience, with `most` probes in all for those who have no such limit."""
     return {person: {_ANY_DISTANCE: most} | patience.get(person, {}) for person in people}
-
-
-def without_repeats(matches: Iterable[Match], note: Callable[[str], None]) -> list[Match]:
-    """Returns each match once. A repeat, in either direction, must agree with the first, and is noted."""
-    first: dict[frozenset[str], Match] = {}
-    repeats = []
-    for match in matches:
-        earlier = first.setdefault(frozenset((match.u, match.v)), match)
-        for key in ("p", "w", "deadline", "distance"):
-            here, there = getattr(match, key), getattr(earlier, key)
-            if here != there:
-                values = f"{key} is {shown(here)} here and {shown(there)} at {earlier.place}"
-                raise InputError(f"the match {shown(match.id)} is listed twice: {values}", match.place)
-        if earlier is not match:
-            repeats.append(f"{match.place}: the match {shown(match.id)} repeats {earlier.place}")
-    if repeats:
-        more = f"; so do {len(repeats) - 1:,} more repeated matches" if repeats[1:] else ""
-        note(f"{repeats[0]}, and counts once{more}")
-    return list(first.values())
 
 
 def build_market(
@@ -78,19 +82,17 @@ def build_market(
     elements = []
     for match in matches:
         check()
-        _require_sound(match, by_id.setdefault(match.id, match))
-        due = filter(None, (match.deadline, deadlines.get(match.u), deadlines.get(match.v)))
-        elements.append(Element(match.id, match.p, match.w, min(due, default=None)))
-        for person in (match.u, match.v):
+        _require_own_id(match, by_id.setdefault(match.id, match))
+        due = filter(None, (match.deadline, *map(deadlines.get, match.ends)))
+        elements.append(Element(match.id, match.p, match.weight, min(due, default=None)))
+        for person in match.ends:
             around.setdefault(person, []).append(match)
-    edges = {e: (match.u, match.v) for e, match in by_id.items()}
+    edges = {e: match.ends for e, match in by_id.items()}
     limits = {person: patience[person] for person in around if patience.get(person)}
     return Instance(elements, [Matching(edges)], _outer(edges, around, limits), name)
 
 
-def _require_sound(match: Match, namesake: Match) -> None:
-    if match.u == match.v:
-        raise InputError(f"{shown(match.u)} is on both sides; a match joins two people", match.place)
+def _require_own_id(match: Match, namesake: Match) -> None:
     if namesake is not match:
         other = f"{shown(namesake.u)} with {shown(namesake.v)} at {namesake.place}"
         cause = f"{shown(match.u)} with {shown(match.v)} gets the id {shown(match.id)}, as does {other}"

@@ -1,0 +1,1 @@
+"""The formats of kidney pools. Each module turns one tool's files into a `Pool`."""
