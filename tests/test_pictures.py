@@ -15,7 +15,7 @@ import exact_probe as ep
 from exact_probe.applications import load_auction, solve_auction
 from tests.support import EXAMPLES, ROOT, call, cases
 
-FORMATS = ["text", "dot", "mermaid", "svg"]
+FORMATS = ["text", "dot", "mermaid", "svg", "tikz"]
 HIRING, KIDNEY = EXAMPLES / "hiring.json", EXAMPLES / "kidney.json"
 
 # Each id, and how a picture spells it.
@@ -50,7 +50,7 @@ def assert_true_to(instance, policy, expected):
         for outcome, chance, gain, target in branches[name]:
             probed[e] += mass * chance if verb != "simulate" and outcome != "skipped" else 0
             value += chance * (gain + worth(target, mass * chance))
-        assert "…" in printed or Fraction(printed) == value
+        assert Fraction(printed.lstrip("≈")) == (pytest.approx(value, 1e-5) if "≈" in printed else value)
         return value
 
     assert worth("n0", 1) == expected
@@ -118,6 +118,55 @@ def test_shared_nodes_are_drawn_once(format):
     assert "Cut at depth" in ep.draw(instance, ladder, format=format)
 
 
+def long_order(ids):
+    instance = ep.Instance([ep.Element(e, f"{n + 1}/997") for n, e in enumerate(ids)], inner=[ep.Uniform(2)])
+    return instance, ep.OrderPolicy(ids)
+
+
+def big_tree():
+    instance = ep.Instance([ep.Element(e, f"{e + 1}/997", e + 1) for e in range(511)])
+    nodes = [(e, *(2 * e + k if e < 255 else None for k in (1, 2))) for e in range(511)]
+    return instance, ep.TreePolicy(nodes)
+
+
+def many_orders():
+    instance, order = long_order([f"a rather long name, {e}" for e in range(14)])
+    orders = [("1/7", order.order[e:] + order.order[:e]) for e in range(7)]
+    return instance, ep.RoundingPolicy(dict.fromkeys(instance.ids, "1/3"), orders[:1] * 7, orders)
+
+
+@pytest.mark.parametrize(
+    "drawn",
+    [
+        lambda: long_order(range(200)),
+        lambda: long_order([f"{e:-^60}" for e in range(20)]),
+        big_tree,
+        many_orders,
+    ],
+)
+def test_a_default_picture_fits_a_page(drawn):
+    text, svg, tikz = (ep.draw(*drawn(), format=format) for format in ("text", "svg", "tikz"))
+    assert 5 < len(text.splitlines()) <= 60 and max(map(len, text.splitlines())) <= 100
+    assert "value ≈" in text and not re.search(r"\d…\d|\d{8}", text)
+    root = ElementTree.fromstring(svg)
+    assert int(root.get("width")) <= 794 and int(root.get("height")) <= 1123
+    points = [tuple(map(float, point)) for point in re.findall(r"\((\S+)pt,(\S+)pt\)", tikz)]
+    assert points and all(0 <= x <= 345 and -550 <= y <= 0 for x, y in points)
+
+
+def test_a_first_step_wider_than_a_page_is_scaled_down():
+    root = ElementTree.fromstring(ep.draw(*long_order(["x" * 200, "y"]), format="svg"))
+    assert int(root.get("width")) <= 794 < int(root.get("viewBox").split()[2])
+
+
+def test_a_tex_file_gets_tikz_only_when_asked(tmp_path):
+    done = call("draw", HIRING, "--out", tmp_path / "t.tex")
+    assert done.returncode == 0 and "--format tikz" in done.stderr
+    assert (tmp_path / "t.tex").read_text("utf-8") == ep.draw(ep.load(HIRING))
+    assert call("draw", HIRING, "--out", tmp_path / "t.tex", "--format", "tikz").stderr == ""
+    assert r"\begin{tikzpicture}" in (tmp_path / "t.tex").read_text("utf-8")
+
+
 def test_every_number_in_the_text_names_one_box():
     picture = ep.draw(ep.load(KIDNEY))
     named = re.findall(r"(#\d+) probe", picture)
@@ -131,7 +180,7 @@ def test_an_order_over_many_separate_parts_is_valued_part_by_part():
 
 
 def test_boxes_of_an_svg_keep_apart_and_inside():
-    root = ElementTree.fromstring(ep.draw(ep.load(KIDNEY), format="svg"))
+    root = ElementTree.fromstring(ep.draw(ep.load(KIDNEY), format="svg", depth=9))
     rects = [rect for rect in root.iter("{http://www.w3.org/2000/svg}rect") if rect.get("rx")]
     boxes = sorted([float(rect.get(key)) for key in ("y", "x", "width", "height")] for rect in rects)
     assert len(boxes) > 10
@@ -150,8 +199,8 @@ LABELS = {f"probe {spelled}" for spelled in AWKWARD.values()}
 
 
 def test_ids_stay_text_in_text_and_svg(awkward):
-    assert set(re.findall(r"(probe .*), value", ep.draw(*awkward))) == LABELS
-    assert set(svg_texts(ep.draw(*awkward, format="svg"))) > LABELS
+    assert set(re.findall(r"(probe .*), value", ep.draw(*awkward, depth=20))) == LABELS
+    assert set(svg_texts(ep.draw(*awkward, format="svg", depth=20))) > LABELS
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")

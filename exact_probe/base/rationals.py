@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 import re
 from collections.abc import Iterable, Mapping
+from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -133,12 +134,28 @@ def text(value: Fraction | int) -> str:
 fraction_text = text  # its public name
 
 
+class Figure(str):
+    """A number of ours as text. An exported table tells it by its class from an id that looks like one."""
+
+
+class FigurePair(Figure):
+    """A fraction, with its decimal beside it unless that reads the same."""
+
+
+# Whether the output is for a program, so that `short` and the tables leave nothing out.
+unabridged: ContextVar[bool] = ContextVar("unabridged", default=False)
+
+
 def short(value: Fraction | int, width: int = 12) -> str:
     """Returns the fraction for a person to read, with the middle of any part over `width` digits left out.
 
     >>> short(Fraction(1, 3**40))
     '1/12157…28801'
     """
+    return Figure(text(value) if unabridged.get() else _abridged(value, width))
+
+
+def _abridged(value: Fraction | int, width: int) -> str:
     keep = (width - 1) // 2
     parts = text(value).split("/")
     return "/".join(part if len(part) <= width else f"{part[:keep]}…{part[-keep:]}" for part in parts)
@@ -155,7 +172,7 @@ def decimal(value: Fraction | int, digits: int = 6, rounding: str = "ROUND_HALF_
     context = Context(digits, rounding, MIN_EMIN, MAX_EMAX)
     top, _, bottom = text(value).partition("/")
     rounded = context.divide(Decimal(top), Decimal(bottom or 1)).normalize(context)
-    return f"{rounded:f}" if -5 <= rounded.adjusted() < digits else f"{rounded:e}"
+    return Figure(f"{rounded:f}" if -5 <= rounded.adjusted() < digits else f"{rounded:e}")
 
 
 def shown(value: object) -> str:
@@ -163,7 +180,7 @@ def shown(value: object) -> str:
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
     if isinstance(value, int | Fraction):
-        return short(value, 30)
+        return _abridged(value, 30)
     if isinstance(value, dict | list | tuple):
         return "an object" if isinstance(value, dict) else "a list"
     spelling = value if isinstance(value, str) else str(value)
@@ -208,7 +225,7 @@ def with_decimal(value: Fraction) -> str:
     """Returns a fraction with its decimal beside it."""
     fraction, rounded = short(value), decimal(value)
     exact = decimal(value, rounding="ROUND_FLOOR") == decimal(value, rounding="ROUND_CEILING")
-    return fraction if fraction == rounded else f"{fraction} {'=' if exact else '≈'} {rounded}"
+    return FigurePair(fraction if fraction == rounded else f"{fraction} {'=' if exact else '≈'} {rounded}")
 
 
 def interval(lower: Fraction | None, upper: Fraction | None) -> str:
@@ -220,7 +237,7 @@ def interval(lower: Fraction | None, upper: Fraction | None) -> str:
 def percent(share: Fraction) -> str:
     """Returns a share as a percentage. Only an exact 1 is shown as 100%."""
     shown = decimal(100 * share, 4)
-    return f"{shown}%" if shown != "100" or share == 1 else "<100%" if share < 1 else ">100%"
+    return Figure(f"{shown}%" if shown != "100" or share == 1 else "<100%" if share < 1 else ">100%")
 
 
 def texts(numbers: Mapping[str, Fraction]) -> dict[str, str]:

@@ -15,14 +15,14 @@ from ..files.text import require_outputs
 from ..model.policies import RoundingPolicy
 from ..model.results import Optimal, Report
 from ..output.tables import report_table
-from .frame import json_option, limit_options, names, print_json
+from .frame import limit_options, names, print_json, say, table_options
 from .progress import Work
 
 
 @click.command("auction")
 @click.argument("file")
 @click.option("--only", metavar="NAMES", help=f"A comma-separated list from {', '.join(AUCTION_QUANTITIES)}.")
-@json_option
+@table_options
 @limit_options
 @click.option("--instance", metavar="OUT", help="Write the auction as a probing instance to this file.")
 @click.option("--policy", metavar="OUT", help="Write the best posted prices, a tree on that instance.")
@@ -76,10 +76,10 @@ def _print(auction: Auction, report: Report) -> None:
             title, table = f"{name}: {found}, from step 1", tree_table(policy)
         else:
             if isinstance(result, Optimal):
-                click.echo(f"\n{name}: the tree of prices is too large to show; --policy writes it.")
+                say(f"\n{name}: the tree of prices is too large to show; --policy writes it.")
             continue
-        click.echo()
+        say()
         if table.rows:
             print_table(table, title)
         else:
-            click.echo(f"{name}: no offer can earn anything.")
+            say(f"{name}: no offer can earn anything.")

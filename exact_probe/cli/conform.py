@@ -8,14 +8,14 @@ from itertools import count
 
 import click
 
-from ..base.rationals import printable
+from ..base.rationals import printable, short
 from ..base.validation import field, nonnegative
 from ..errors import InputError
 from ..output.tables import TextTable
 from ..testing.conformance import MISSING, Failure, Verdict, conform
 from ..testing.programs import Reply, run_program
 from ..testing.vectors import VECTOR_QUANTITIES
-from .frame import CHECK_FAILED, Positive, json_option, print_json
+from .frame import CHECK_FAILED, Positive, print_json, say, table_options
 from .progress import Work
 from .vectors import filter_options, filtered, listed
 
@@ -39,7 +39,7 @@ _SHOWN_ERROR_LINES = 8
     metavar="N",
     help="Give up after this many.",
 )
-@json_option
+@table_options
 @click.argument("program", nargs=-1, required=True, metavar="-- COMMAND...")
 def command(
     program: Sequence[str],
@@ -86,28 +86,30 @@ def _quantities(only: Sequence[str]) -> list[str]:
 
 def _print_verdict(verdict: Verdict, interrupted: bool) -> None:
     failed, ran = len(verdict.failures), len(verdict.ran)
-    click.echo(
-        f"{ran - failed} of {verdict.total} vectors passed" + (f"; {failed} failed." if failed else ".")
-    )
+    say(f"{ran - failed} of {verdict.total} vectors passed" + (f"; {failed} failed." if failed else "."))
     if verdict.stopped:
         hint = "" if interrupted else " (see --timeout and --max-timeouts)"
-        click.echo(f"{verdict.total - ran} were not run: {verdict.stopped}{hint}.")
+        say(f"{verdict.total - ran} were not run: {verdict.stopped}{hint}.")
     if not failed:
         return
     from .terminal import print_table
 
-    click.echo()
-    print_table(TextTable(["flag", "failed", "of"], [[*map(str, row)] for row in verdict.by_flag()], []))
-    click.echo()
+    say()
+    print_table(
+        TextTable(
+            ["flag", "failed", "of"], [[flag, *map(short, counts)] for flag, *counts in verdict.by_flag()], []
+        )
+    )
+    say()
     _print_failure(verdict.failures[0])
     if any(MISSING in failure.problems.values() for failure in verdict.failures):
-        click.echo("\nA missing quantity is a failure. Name those that the program computes with --only.")
+        say("\nA missing quantity is a failure. Name those that the program computes with --only.")
 
 
 def _print_failure(failure: Failure) -> None:
-    click.echo(f"The smallest failure is {failure.vector['id']} ({', '.join(failure.vector['flags'])}):")
+    say(f"The smallest failure is {failure.vector['id']} ({', '.join(failure.vector['flags'])}):")
     for name, cause in failure.problems.items():
-        click.echo(f"  {name}: {printable(cause)}")
+        say(f"  {name}: {printable(cause)}")
     for line in failure.errors.strip().splitlines()[-_SHOWN_ERROR_LINES:]:
-        click.echo(f"  stderr: {printable(line)}")
-    click.echo(f"  input: {json.dumps(failure.vector['instance'])}")
+        say(f"  stderr: {printable(line)}")
+    say(f"  input: {json.dumps(failure.vector['instance'])}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import sys
+import warnings
 from contextlib import nullcontext
 
 import click
@@ -12,7 +12,7 @@ from ..errors import at
 from ..files.documents import load, load_policy
 from ..files.text import name_of, require_outputs, write_text
 from ..output.pictures import FORMATS, draw
-from .frame import for_output, limit_options, unicode_output
+from .frame import for_output, limit_options, print_utf8
 from .progress import Work
 
 _BY_EXTENSION = {".dot": "dot", ".gv": "dot", ".mmd": "mermaid", ".mermaid": "mermaid", ".svg": "svg"}
@@ -24,7 +24,7 @@ _NOT_OURS = (".png", ".pdf", ".jpg", ".jpeg", ".gif", ".eps", ".html", ".json")
 @click.argument("policy", required=False)
 @click.option("--format", type=click.Choice(list(FORMATS)), help="By default it follows --out, or is text.")
 @click.option(
-    "--depth", type=click.IntRange(0), metavar="N", help="Steps to show; by default as many as stay readable."
+    "--depth", type=click.IntRange(0), metavar="N", help="Steps to show; by default as many as fit a page."
 )
 @click.option("--out", metavar="FILE", default="-", help="Write to this file (.txt, .dot, .mmd or .svg).")
 @limit_options
@@ -50,14 +50,12 @@ def command(
         instance, loaded = load(file), None if policy is None else load_policy(policy)
     with work.or_else("nothing was drawn"), nullcontext() if policy is None else at(name_of(policy)):
         picture = draw(instance, loaded, format=format, depth=depth)
-    if out == "-" and not unicode_output():
-        if format == "text":
-            picture = for_output(picture)
-        else:
-            # These formats are UTF-8, whatever the terminal's encoding is.
-            sys.stdout.buffer.write(picture.encode())
-            return
-    write_text(out, picture)
+    if out != "-":
+        write_text(out, picture)
+    elif format == "text":
+        write_text(out, for_output(picture))
+    else:
+        print_utf8(picture)
 
 
 def _format_of(out: str) -> str:
@@ -66,4 +64,6 @@ def _format_of(out: str) -> str:
         raise click.UsageError(
             f"cannot draw a {extension} file; use .svg, .dot, .mmd or .txt, or give --format"
         )
+    if extension in (".tex", ".tikz"):
+        warnings.warn(f"{name_of(out)} gets plain text; add --format tikz for LaTeX", stacklevel=1)
     return _BY_EXTENSION.get(extension, "text")

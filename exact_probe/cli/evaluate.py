@@ -11,16 +11,16 @@ from ..engines.evaluation.policies import evaluate
 from ..errors import LimitReached, at
 from ..files.documents import load, load_policy
 from ..files.text import name_of
-from ..model.results import Unfinished, versioned_body
-from ..output.tables import evaluation_table
-from .frame import json_option, limit_options, print_json
+from ..model.results import Report, Unfinished, versioned_body
+from ..output.tables import evaluation_table, report_table
+from .frame import limit_options, print_json, table_format, table_options
 from .progress import Work
 
 
 @click.command("evaluate")
 @click.argument("file")
 @click.argument("policy")
-@json_option
+@table_options
 @limit_options
 def command(file: str, policy: str, as_json: bool, time_limit: float, memory_limit: float) -> int:
     """Compute the exact value of a policy.
@@ -40,6 +40,10 @@ def command(file: str, policy: str, as_json: bool, time_limit: float, memory_lim
         bounds = Unfinished("limit", str(reached), reached.lower, reached.upper)
         if as_json:
             print_json({"format": FORMAT, **versioned_body(bounds)})
+        elif table_format() != "text":
+            from .terminal import print_table
+
+            print_table(report_table(Report({"value": bounds})), instance.name)
         else:
             proven = f"{reached}; the bounds are proven; exact-probe {VERSION}"
             click.echo(f"value: {interval(bounds.lower, bounds.upper)} ({proven})")

@@ -10,11 +10,13 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from importlib import import_module
 from typing import Any, NoReturn, TypeVar
 
 import click
 
+from ..base.rationals import unabridged
 from ..base.validation import one_of, unknown
 from ..errors import ExactProbeError, InputError, LimitReached, NotApplicable, at
 from ..files.documents import dumps
@@ -107,6 +109,14 @@ def print_json(data: object) -> None:
     sys.stdout.write(dumps(data))
 
 
+def print_utf8(words: str) -> None:
+    """Writes a format that is UTF-8, whatever the encoding of standard output is."""
+    if unicode_output():
+        sys.stdout.write(words)
+    else:
+        sys.stdout.buffer.write(words.encode())
+
+
 def unicode_output() -> bool:
     """Returns whether standard output can take any sign."""
     return "utf" in (sys.stdout.encoding or "utf-8").lower()
@@ -137,9 +147,42 @@ class Positive(click.types.FloatParamType):
 
 def json_option(function: F) -> F:
     """Adds --json, passed as `as_json`."""
-    return click.option("--json", "as_json", is_flag=True, help="Print JSON, with every fraction whole.")(
-        function
+    words = "Print JSON, with every fraction whole."
+    return click.option("--json", "as_json", is_flag=True, is_eager=True, help=words)(function)
+
+
+def table_options(function: F) -> F:
+    """Adds --json, and --format, which is not passed: `print_table` and `say` ask for it."""
+    option = click.option(
+        "--format",
+        type=click.Choice(["text", "csv", "latex"]),
+        default="text",
+        expose_value=False,
+        callback=_keep_format,
+        help="Print tables for a spreadsheet (csv) or a paper (latex).",
     )
+    return json_option(option(function))
+
+
+def _keep_format(ctx: click.Context, _: click.Parameter, format: str) -> None:
+    if format != "text" and ctx.params.get("as_json") is True:
+        raise click.UsageError("--json and --format exclude each other")
+    ctx.meta["format"] = format
+    ctx.call_on_close(partial(unabridged.reset, unabridged.set(format == "csv")))
+
+
+def table_format() -> str:
+    """Returns the running command's --format."""
+    ctx = click.get_current_context(silent=True)
+    return str(ctx.meta.get("format", "text")) if ctx else "text"
+
+
+def say(words: str = "") -> None:
+    """Prints a line beside the tables. It goes to standard error if they are for another program."""
+    if table_format() == "text":
+        click.echo(words)
+    elif words:
+        click.echo(words.lstrip("\n"), err=True)
 
 
 def limit_options(function: F) -> F:

@@ -7,7 +7,7 @@ import click
 from ..algorithms.selectability.best import selectability_or_bounds
 from ..files.documents import load
 from ..model.selectability import ARRIVALS, SelectabilityBounds
-from .frame import json_option, limit_options, print_json
+from .frame import limit_options, print_json, say, table_options
 from .progress import Work
 
 
@@ -20,7 +20,7 @@ from .progress import Work
     show_default=True,
     help="All at once, in the file's order, in a random order, or in the hardest order.",
 )
-@json_option
+@table_options
 @limit_options
 def command(file: str, arrival: str, as_json: bool, time_limit: float, memory_limit: float) -> int:
     """Compute the best contention resolution scheme.
@@ -43,6 +43,6 @@ def command(file: str, arrival: str, as_json: bool, time_limit: float, memory_li
 
         print_table(selectability_table(instance, result), instance.name)
         if result.scheme:
-            click.echo()
+            say()
             print_table(scheme_table(result), "the scheme: draw one of these policies")
     return work.exit_code(isinstance(result, SelectabilityBounds))

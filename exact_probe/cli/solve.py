@@ -11,7 +11,7 @@ from ..files.documents import load, load_point
 from ..files.text import require_outputs
 from ..solving.quantities import QUANTITIES
 from ..solving.solve import SHOWN_BY_ALL, SHOWN_BY_DEFAULT, TAKING_Y, solve
-from .frame import json_option, limit_options, names, print_json
+from .frame import limit_options, names, print_json, table_options
 from .progress import Work
 
 
@@ -19,7 +19,7 @@ from .progress import Work
 @click.argument("file")
 @click.option("--only", metavar="NAMES", help=f"A comma-separated list from {', '.join(QUANTITIES)}.")
 @click.option("--all", "everything", is_flag=True, help="Add nonadaptive, the best fixed order.")
-@json_option
+@table_options
 @limit_options
 @click.option(
     "--b", metavar="B", help="The sampling rate of rounding and online_rounding, above 0 and at most 1."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 
+import click
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
@@ -13,7 +14,7 @@ from rich.text import Text
 
 from ..base.rationals import printable
 from ..output.tables import TextTable
-from .frame import for_output
+from .frame import for_output, print_utf8, say, table_format
 
 
 def console() -> Console:
@@ -27,7 +28,10 @@ def literal(words: str) -> Text:
 
 
 def print_table(table: TextTable, title: str | None = None) -> None:
-    """Prints a title, the rows and the notes."""
+    """Prints a title, the rows and the notes, in the command's --format."""
+    if table_format() != "text":
+        _export(table, title)
+        return
     out = console()
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading, whole in zip(table.header, _kept_whole(table, out.width), strict=True):
@@ -43,6 +47,20 @@ def print_table(table: TextTable, title: str | None = None) -> None:
         words = note.lstrip(" ")
         indent = len(note) - len(words)
         out.print(Padding.indent(literal(words), indent) if indent else literal(words))
+
+
+def _export(table: TextTable, title: str | None) -> None:
+    from ..output.exports import as_csv, as_latex
+
+    meta = click.get_current_context().meta
+    print_utf8(meta.get("between tables", ""))
+    meta["between tables"] = "\n"
+    if table_format() == "latex":
+        print_utf8(as_latex(table, title))
+    else:
+        print_utf8(as_csv(table))
+        for note in table.notes:
+            say(printable(note))
 
 
 def _kept_whole(table: TextTable, width: int) -> list[bool]:

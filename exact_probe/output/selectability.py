@@ -34,15 +34,17 @@ def selectability_table(instance: Instance, result: Selectability | Selectabilit
     if isinstance(result, Selectability):
         lower = upper = "c"
         notes = [f"{name}: c = {with_decimal(result.value)}"]
+        facts = [(name, with_decimal(result.value))]
     else:
         lower, upper, bounds = "the lower bound", "the upper bound", result.bounds
         proven = f"{bounds.reason}; the bounds are proven; exact-probe {VERSION}"
         notes = [f"{name}: {interval(bounds.lower, bounds.upper)} ({proven})"]
+        facts = [(name, interval(bounds.lower, bounds.upper)), ("version", VERSION)]
     notes.append(f"From below: the scheme selects each active element with chance at least {lower}.")
     notes.append(f"From above: at these weights Σ w·p is 1, and no policy earns more than {upper}.")
     if result.arrival == "worst":
         notes.append("The rows are in the hardest order found.")
-    return TextTable(["element", "p", "selected", "", "weight", ""], rows, notes)
+    return TextTable(["element", "p", "selected", "", "weight", ""], rows, notes, tuple(facts))
 
 
 def scheme_table(result: Selectability | SelectabilityBounds) -> TextTable:

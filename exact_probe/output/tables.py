@@ -21,11 +21,15 @@ _MOST_PROBES = 20  # that a note lists
 
 
 class TextTable(NamedTuple):
-    """Plain text: a header, rows, and notes to stand below."""
+    """Plain text: a header, rows, and notes to stand below.
+
+    The `facts` name the figures in the notes that must stay with the rows in CSV and LaTeX.
+    """
 
     header: list[str]
     rows: list[list[str]]
     notes: list[str]
+    facts: tuple[tuple[str, str], ...] = ()
 
 
 def report_table(report: Report, best: str = "optimal", noun: str = "optimum") -> TextTable:
@@ -63,6 +67,7 @@ def report_table(report: Report, best: str = "optimal", noun: str = "optimum") -
         table.notes.append(
             f"{', '.join(changing)} may change between releases; this is exact-probe {VERSION}."
         )
+        table = table._replace(facts=(("version", VERSION),))
     if any("…" in cell for row in table.rows for cell in row):
         table.notes.append("… marks digits left out; --json prints every fraction whole.")
     return table
@@ -74,9 +79,8 @@ def evaluation_table(evaluation: Evaluation) -> TextTable:
         [e, short(probed), decimal(probed), short(evaluation.chosen[e]), decimal(evaluation.chosen[e])]
         for e, probed in evaluation.probed.items()
     ]
-    return TextTable(
-        ["element", "probed", "", "chosen", ""], rows, [f"value: {with_decimal(evaluation.value)}"]
-    )
+    value = with_decimal(evaluation.value)
+    return TextTable(["element", "probed", "", "chosen", ""], rows, [f"value: {value}"], (("value", value),))
 
 
 def _guarantee(result: object, standing: Standing, best: str, noun: str) -> str:

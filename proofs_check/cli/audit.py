@@ -6,7 +6,7 @@ from collections import Counter
 
 import click
 
-from exact_probe.cli.frame import CHECK_FAILED, Positive, json_option, limit_options, print_json
+from exact_probe.cli.frame import CHECK_FAILED, Positive, limit_options, print_json, table_options
 from exact_probe.cli.progress import Work
 from exact_probe.errors import at
 from exact_probe.files.documents import load, read_document
@@ -27,7 +27,7 @@ _SUMMARIES = {
 @click.command("audit")
 @click.argument("file")
 @click.argument("result")
-@json_option
+@table_options
 @click.option(
     "--effort",
     type=Positive(),

@@ -12,10 +12,12 @@ from exact_probe.applications import Auction, probing_instance
 from exact_probe.cli.frame import (
     CHECK_FAILED,
     SECONDS,
-    json_option,
     memory_option,
     names,
     print_json,
+    say,
+    table_format,
+    table_options,
     time_option,
 )
 from exact_probe.cli.progress import Work
@@ -33,7 +35,7 @@ from ..statements import STATEMENTS, Subject
 @click.command("run")
 @click.argument("files", nargs=-1, metavar="[FILE]...")
 @click.option("--only", metavar="IDS", help="A comma-separated list of statements, such as lemma-2.3.")
-@json_option
+@table_options
 @click.option("--report", metavar="OUT.html", help="Also write one self-contained page, with plots.")
 @click.option("--save", "folder", metavar="DIR", help="Write the tightest and the failing instances here.")
 @time_option(" with files, else none")
@@ -123,9 +125,9 @@ def _print(verdicts: Run, *, name_tightest: bool) -> None:
     for heading, lines in words.sections(verdicts).items():
         notes += [heading, *(f"  {line}" for line in lines), ""]
     notes += words.summary(verdicts)
-    tables = words.tables(verdicts)
+    tables = {None: [*verdicts.values()]} if table_format() == "csv" else words.tables(verdicts)
     for place, (title, own) in enumerate(tables.items(), 1):
         if place > 1:
-            click.echo()
+            say()
         rows = [words.row(verdict)[columns] for verdict in own]
         print_table(TextTable(words.HEADER[columns], rows, notes if place == len(tables) else []), title)

@@ -50,7 +50,7 @@ def row(verdict: Verdict) -> list[str]:
     """Returns the cells under HEADER."""
     statement, tightest = verdict.statement, verdict.tightest
     seen = ["", ""] if tightest is None else [comparison(tightest.findings[0]), tightest.name]
-    return [statement.id, verdict_words(verdict), str(verdict.checked), statement.bound, *seen]
+    return [statement.id, verdict_words(verdict), short(verdict.checked), statement.bound, *seen]
 
 
 def comparison(finding: Finding) -> str:

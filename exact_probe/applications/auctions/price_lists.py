@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from ...base.rationals import decimal, rational, short, text, with_decimal
+from ...base.rationals import decimal, rational, short, text, unabridged, with_decimal
 from ...base.validation import Json
 from ...model.policies import Mixture, RoundingPolicy, TreePolicy
 from ...model.results import Optimal
@@ -43,8 +43,8 @@ def tree_table(tree: TreePolicy) -> TextTable:
         return "stop" if index is None else f"step {index + 1}"
 
     rows = [
-        [str(index + 1), *_cells(e), step(accepted), step(refused)]
-        for index, (e, accepted, refused) in enumerate(tree.nodes[:_SHOWN])
+        [short(index + 1), *_cells(e), step(accepted), step(refused)]
+        for index, (e, accepted, refused) in enumerate(tree.nodes[: _shown()])
     ]
     notes = _left_out(len(tree.nodes), "steps", "--json and --policy give them all")
     return TextTable(["step", "offer to", "price", "if accepted", "if refused"], rows, notes)
@@ -54,7 +54,8 @@ def rounding_table(policy: RoundingPolicy, *, offers_constrained: bool) -> TextT
     """Returns the offers of the paper's mechanism in their order, and below them how to run it."""
     order = policy.inner[0][1]
     rows = [
-        [str(line), *_cells(e), with_decimal(policy.sample[e])] for line, e in enumerate(order[:_SHOWN], 1)
+        [short(line), *_cells(e), with_decimal(policy.sample[e])]
+        for line, e in enumerate(order[: _shown()], 1)
     ]
     notes = _left_out(len(order), "lines", "--json gives them all")
     notes.append("Draw each line independently with its chance.")
@@ -77,7 +78,7 @@ def _orders(mixture: Mixture, listed: Sequence[str]) -> list[str]:
     line = {e: str(number) for number, e in enumerate(listed, 1)}
     words = []
     for share, order in mixture:
-        lines = [line[e] for e in order[:_SHOWN]] + ["…"] * (len(order) > _SHOWN)
+        lines = [line[e] for e in order[: _shown()]] + ["…"] * (len(order) > _shown())
         words.append(f"  in the order {', '.join(lines)}" + f" with chance {short(share)}" * (share < 1))
     return words
 
@@ -93,5 +94,9 @@ def _amount(price: Fraction) -> str:
     return spelled if rational(spelled) == price else short(price, 30)
 
 
+def _shown() -> int:
+    return MAX_STEPS if unabridged.get() else _SHOWN
+
+
 def _left_out(count: int, noun: str, where: str) -> list[str]:
-    return [f"These are the first {_SHOWN} of {count:,} {noun}; {where}."] if count > _SHOWN else []
+    return [f"These are the first {_shown()} of {count:,} {noun}; {where}."] if count > _shown() else []

@@ -10,8 +10,10 @@ from ...model.policies import Policy, RoundingPolicy
 from .diagram import Diagram, name
 from .languages import as_dot, as_mermaid
 from .outline import as_text
+from .pages import first_to_fit
 from .stages import stages
 from .svg import as_svg
+from .tikz import as_tikz
 
 __all__ = ["draw"]
 
@@ -20,15 +22,16 @@ FORMATS: dict[str, Callable[[Diagram], str]] = {
     "dot": as_dot,
     "mermaid": as_mermaid,
     "svg": as_svg,
+    "tikz": as_tikz,
 }
 
 
 def draw(
     instance: Instance, policy: Policy | None = None, *, format: str = "text", depth: int | None = None
 ) -> str:
-    """Returns a picture of the policy, or of an optimal one, as "text", "dot", "mermaid" or "svg".
+    """Returns a picture of the policy, or of an optimal one, as "text", "dot", "mermaid", "svg" or "tikz".
 
-    It shows `depth` steps, by default as many as stay readable, and says what it cut. An order unfolds
+    It shows `depth` steps, by default as many as fit a page, and says what it cut. An order unfolds
     into its tree; a rounding policy is drawn as its stages. Jupyter shows an "svg" as an image.
 
     >>> from exact_probe import load
@@ -55,10 +58,12 @@ def draw(
     # This also refuses a policy that names a stranger or makes a forbidden probe.
     value = evaluate(instance, policy).value
     if isinstance(policy, RoundingPolicy):
-        diagram = stages(policy, value, depth)
+        diagrams = [stages(policy, value, most) for most in (depth, 4, 3, 2, 1)]
     else:
-        diagram = unfold(game_of(policy, instance), depth)
-    words = write(diagram._replace(title=name(instance.name or "")))
+        tree = unfold(game_of(policy, instance), depth)
+        diagrams = [tree, *map(tree.cut_at, range(0 if depth else tree.boxes[-1].level, 0, -1))]
+    diagrams = [each._replace(title=name(instance.name or "")) for each in diagrams]
+    words = write(first_to_fit(diagrams, format) if depth is None else diagrams[0])
     return _Image(words) if format == "svg" else _Picture(words)
 
 

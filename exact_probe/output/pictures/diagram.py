@@ -6,9 +6,10 @@ from collections import Counter
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from ...base.rationals import decimal, printable, short
+from ...base.rationals import decimal, printable, short, with_decimal
 
 _LONGEST_ID = 200
+_BRIEF = 7  # characters in a fraction, where room is short
 
 
 class Branch(NamedTuple):
@@ -38,11 +39,27 @@ class Diagram(NamedTuple):
     boxes: list[Box]
     notes: list[str]
     title: str = ""
+    on_one_page: bool = False
 
     def shared(self) -> list[int]:
         """Returns the boxes that can be reached in more than one way."""
         ways = Counter([0, *(branch.to for box in self.boxes for branch in box.branches)])
         return [index for index in range(len(self.boxes)) if ways[index] > 1]
+
+    def cut_at(self, depth: int) -> Diagram:
+        """Returns the first `depth` steps, and a note in the last place on what is left out."""
+        boxes = [
+            box
+            if box.level < depth
+            else Box("cut", depth, ["…", *(line for line in box.lines[1:] if line.startswith("value "))], [])
+            for box in self.boxes
+            if box.level <= depth
+        ]
+        count = sum(box.level == depth for box in boxes)
+        places = "1 place" if count == 1 else f"{count:,} places"
+        notes = [note for note in self.notes if not note.startswith("Cut at")]
+        notes += [f"Cut at depth {depth}: the policy goes on at {places} marked …"] if count else []
+        return self._replace(boxes=boxes, notes=notes)
 
 
 def name(e: str) -> str:
@@ -50,7 +67,13 @@ def name(e: str) -> str:
     return printable(e if len(e) <= _LONGEST_ID else f"{e[: _LONGEST_ID - 20]}…{e[-19:]}")
 
 
-def amount(value: Fraction | int) -> str:
-    """Returns a chance or a weight as a fraction, or, marked by ≈, as a decimal if that is too long."""
+def amount(value: Fraction | int, *, brief: bool = False) -> str:
+    """Returns a number as a fraction, or, marked by ≈, as a decimal if that is too long."""
     fraction = short(value)
-    return f"≈{decimal(value)}" if "…" in fraction else fraction
+    return f"≈{decimal(value)}" if "…" in fraction or (brief and len(fraction) > _BRIEF) else fraction
+
+
+def worth(value: Fraction, *, brief: bool = False) -> str:
+    """Returns a box's line on its value."""
+    spelled = amount(value, brief=brief)
+    return f"value {spelled if '≈' in spelled else with_decimal(value)}"

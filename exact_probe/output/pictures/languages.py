@@ -7,8 +7,8 @@ import warnings
 from bisect import bisect_left
 
 from ...base.limits import check
-from .diagram import Box, Diagram
-from .svg import COLOURS, INK
+from .diagram import Diagram
+from .layout import COLOURS, INK
 
 # Graphviz reads entities and backslashes inside any label.
 _DOT = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
@@ -59,17 +59,8 @@ def _fits(flowchart: str) -> bool:
 
 
 def _cut(diagram: Diagram, depth: int) -> Diagram:
-    boxes = [
-        box
-        if box.level < depth
-        else Box("cut", depth, ["…", *(line for line in box.lines[1:] if line.startswith("value "))], [])
-        for box in diagram.boxes
-        if box.level <= depth
-    ]
-    notes = [note for note in diagram.notes if not note.startswith("Cut at")]
-    return diagram._replace(
-        boxes=boxes, notes=[*notes, f"Cut at depth {depth}, where … stands: {_MERMAID_LIMITS}."]
-    )
+    cut = diagram.cut_at(depth)
+    return cut._replace(notes=[*cut.notes, f"{_MERMAID_LIMITS}."])
 
 
 def _flowchart(diagram: Diagram) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...base.limits import check
 from .diagram import Box, Diagram
 
+COLUMNS, LINES = 100, 60  # of a page
 _DEEPEST = 16  # levels of indentation, after which a branch goes on in a block of its own
 
 
@@ -30,6 +31,10 @@ def as_text(diagram: Diagram) -> str:
             start, index, indent = stack.pop()
             lines.append(start if index is None else start + tags.get(index, "") + _words(boxes[index]))
             branches = [] if index is None else boxes[index].branches
+            if index is not None and len(boxes[index].lines) > 2 and len(lines[-1]) > COLUMNS:
+                heading, *details = boxes[index].lines
+                lines[-1] = f"{start}{tags.get(index, '')}{heading}:"
+                lines += [f"{indent}{'│' if branches else ' '}    {detail}" for detail in details]
             for slot, branch in reversed(list(enumerate(branches))):
                 elbow, rail = ("└─", "   ") if slot == len(branches) - 1 else ("├─", "│  ")
                 start = f"{indent}{elbow} {branch.label}: "

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from ...base.rationals import with_decimal
 from ...model.policies import Mixture, RoundingPolicy
-from .diagram import Box, Branch, Diagram, amount, name
+from .diagram import Box, Branch, Diagram, amount, name, worth
 
 _READABLE = 12, 4  # ids in a list and orders in a mixture, when no depth is given
 _LINE = 40  # characters
@@ -16,8 +15,8 @@ def stages(policy: RoundingPolicy, value: Fraction | None, depth: int | None) ->
     """Returns the diagram of the sample and the two mixtures. Each list shows `depth` members."""
     most, most_orders = _READABLE if depth is None else (depth, depth)
     sample = [f"{name(e)} {amount(chance)}" for e, chance in policy.sample.items() if chance]
-    worth = [] if value is None else [f"value {with_decimal(value)}"]
-    boxes = [Box("chance", 0, ["sample each with its chance", *_listed(sample, most), *worth], [])]
+    valued = [] if value is None else [worth(value)]
+    boxes = [Box("chance", 0, ["sample each with its chance", *_listed(sample, most), *valued], [])]
 
     def add(level: int, heading: str) -> None:
         for box in boxes:

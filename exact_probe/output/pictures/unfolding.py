@@ -9,10 +9,10 @@ from typing import Any
 from flint import fmpq
 
 from ...base.limits import check
-from ...base.rationals import ONE, ZERO, to_fraction, total, with_decimal
+from ...base.rationals import ONE, ZERO, to_fraction, total
 from ...engines.evaluation.steps import Game, Move
 from ...model.policies import TreePolicy
-from .diagram import Box, Branch, Diagram, amount, name
+from .diagram import Box, Branch, Diagram, amount, name, worth
 
 _READABLE = 60  # boxes, when no depth is given
 
@@ -28,19 +28,20 @@ def unfold(game: Game, depth: int | None) -> Diagram:
     if game.start is None:
         return Diagram([Box("probe", 0, ["stop", "value 0"], [])], [])
     game = game._replace(step=cache(game.step))
+    brief = depth is None
     levels, depth = _levels(game.start, lambda at: (move.to for move in game.step(at).moves), depth)
     index = {position: number for number, position in enumerate(levels)}
     values = _values(game, levels)
     boxes, verbs = [], set()
     for position, level in levels.items():
         check()
-        value = f"value {with_decimal(to_fraction(values[position]))}"
+        value = worth(to_fraction(values[position]), brief=brief and level > 0)
         if level == depth:
             boxes.append(Box("cut", level, ["…", value], []))
             continue
         verb, e, moves = game.step(position)
         verbs.add(verb)
-        branches = [Branch(name(move.outcome), _odds(move), index.get(move.to)) for move in moves]
+        branches = [Branch(name(move.outcome), _odds(move, brief), index.get(move.to)) for move in moves]
         boxes.append(
             Box(
                 "probe" if verb == "probe" else "chance",
@@ -51,9 +52,7 @@ def unfold(game: Game, depth: int | None) -> Diagram:
         )
     notes = ["A value is the expected weight still to come."]
     notes += [note for verb, note in _EXPLAINED.items() if verb in verbs]
-    if any("…" in box.lines[1] for box in boxes):
-        notes.append("… in a fraction marks digits left out.")
-    return Diagram(boxes, notes + _cut_note(boxes, depth))
+    return Diagram(boxes, notes).cut_at(depth)
 
 
 def bare_tree(tree: TreePolicy) -> Diagram:
@@ -66,12 +65,8 @@ def bare_tree(tree: TreePolicy) -> Diagram:
     for position, level in levels.items():
         e, active, inactive = tree.nodes[position]
         branches = [Branch("active", "", index.get(active)), Branch("inactive", "", index.get(inactive))]
-        boxes.append(
-            Box("cut", level, ["…"], [])
-            if level == depth
-            else Box("probe", level, [f"probe {name(e)}"], branches)
-        )
-    return Diagram(boxes, [*_cut_note(boxes, depth), "draw(instance, policy) adds chances and values."])
+        boxes.append(Box("probe", level, [f"probe {name(e)}"], branches))
+    return Diagram(boxes, ["draw(instance, policy) adds chances and values."]).cut_at(depth)
 
 
 def _levels(
@@ -115,12 +110,6 @@ def _values(game: Game, drawn: Collection[Hashable]) -> dict[Hashable, fmpq]:
     return values
 
 
-def _odds(move: Move) -> str:
-    chance = amount(to_fraction(move.chance))
-    return f"{chance} (+{amount(to_fraction(move.gain))})" if move.gain else chance
-
-
-def _cut_note(boxes: list[Box], depth: int) -> list[str]:
-    count = sum(box.kind == "cut" for box in boxes)
-    places = "1 place" if count == 1 else f"{count:,} places"
-    return [f"Cut at depth {depth}: the policy goes on at {places} marked …"] if count else []
+def _odds(move: Move, brief: bool) -> str:
+    chance, gain = (amount(to_fraction(each), brief=brief) for each in (move.chance, move.gain))
+    return f"{chance} (+{gain})" if move.gain else chance
