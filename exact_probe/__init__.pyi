@@ -76,9 +76,13 @@ from .model.results import Unfinished as Unfinished
 from .model.results import Value as Value
 from .model.selectability import SchemePolicy as SchemePolicy
 from .model.selectability import Selectability as Selectability
+from .model.sweeps import Sweep as Sweep
+from .model.sweeps import SweepRow as SweepRow
 from .model.system import MatroidWitness as MatroidWitness
 from .model.system import System as System
 from .output.pictures import draw as draw
+from .output.sweeps import plot_sweep as plot_sweep
 from .solving.solve import solve as solve
+from .solving.sweep import sweep as sweep
 
 __version__: str

@@ -19,7 +19,7 @@ from exact_probe.base.limits import check, watched
 from exact_probe.solving import workers
 from exact_probe.testing import replay
 from proofs_check import search
-from tests.support import call
+from tests.support import EXAMPLES, call
 
 distributed = pytest.importorskip("distributed")
 
@@ -67,6 +67,11 @@ def test_a_cluster_finds_what_one_process_finds_even_with_replay(address):
 
     options = {"max_elements": 2, "tries": 100}
     assert search(claim, scheduler=address, **options).to_json() == search(claim, **options).to_json()
+
+
+def test_a_sweep_on_a_cluster_equals_one_here(address):
+    args = "sweep", EXAMPLES / "hiring.json", "--vary", "p=0:1:1/4", "--ratio", "optimal/lp", "--json"
+    assert call(*args, "--scheduler", address).stdout == call(*args).stdout != ""
 
 
 @pytest.mark.parametrize("ending", [("--tries", 5), ("--time-limit", 0.5)])
@@ -121,7 +126,7 @@ def test_a_task_ends_when_its_client_leaves_without_a_word(address):
 
 def test_a_worker_with_another_python_or_release_says_so():
     def answer(task, release=ep.__version__, python="2.7"):
-        return pickle.loads(workers._serve(cloudpickle.dumps(task), 100, "pool", release, python))
+        return pickle.loads(workers._serve(cloudpickle.dumps(task), 100, None, "pool", release, python))
 
     assert "needs Python 2.7 there" in str(answer(lambda: 7))
     assert answer(partial(abs, -7)) == 7

@@ -255,6 +255,7 @@ def results():
     yield from (apps.posted_prices(like), apps.solve_auction(like), apps.mechanism_lp(sale))
     yield apps.myerson_outcome(like, dict.fromkeys(like.ids, 3))
     yield apps.probing_instance(apps.Auction(like.buyers[:3], [ep.Explicit([[0, 1], [2]])]))
+    yield ep.sweep(hiring, "p", [0, 1], ratios="optimal/lp")
     yield proofs_check.run(hiring, only=["claim-3.1", "theorem-1.1"])
     yield proofs_check.search("theorem-1.1", tries=3, max_elements=2)
     yield from proofs_check.STATEMENTS.values()

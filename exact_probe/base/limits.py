@@ -161,6 +161,12 @@ def seconds_left() -> float:
     return max(0.0, _budget.get().deadline - monotonic())
 
 
+def megabytes_allowed() -> float | None:
+    """Returns the innermost limit on memory, if there is one."""
+    most = _budget.get().memory
+    return None if most is None else most / 2**20
+
+
 @contextmanager
 def deep_recursion(frames: int) -> Iterator[None]:
     """Makes room for `frames` more calls. Calls between Python functions use no C stack."""

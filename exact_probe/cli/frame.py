@@ -70,7 +70,7 @@ def run(command: click.Command, name: str) -> NoReturn:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: click.echo(f"{name}: note: {message}", err=True)
             # On Windows Click expands wildcards and variables, which suits only names of files.
-            expand = sys.argv[1:2] not in (["conform"], ["search"])
+            expand = sys.argv[1:2] not in (["conform"], ["search"], ["sweep"])
             code = command.main(prog_name=name, standalone_mode=False, windows_expand_args=expand)
         sys.stdout.flush()
     except click.ClickException as error:
@@ -188,6 +188,15 @@ def say(words: str = "") -> None:
 def limit_options(function: F) -> F:
     """Adds --time-limit and --memory-limit."""
     return time_option()(memory_option(function))
+
+
+def worker_options(function: F) -> F:
+    """Adds --workers and --scheduler."""
+    count = click.option(
+        "--workers", default=1, metavar="N", help="Processes to use; 0 is one for each core."
+    )
+    address = click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
+    return count(address(function))
 
 
 def time_option(depends: str | None = None) -> Callable[[F], F]:

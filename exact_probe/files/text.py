@@ -189,15 +189,20 @@ def write_text(path: Path, words: str) -> None:
     """Writes a UTF-8 file whole or not at all, or standard output for "-"."""
     if os.fspath(path) == "-":
         sys.stdout.write(words)
-        return
+    else:
+        write_bytes(path, words.encode())
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Writes a file whole or not at all."""
     require_writable(path)
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             # A pipe or a device cannot be replaced.
-            with open(path, "w", encoding="utf-8") as stream:
-                stream.write(words)
+            with open(path, "wb") as stream:
+                stream.write(data)
         else:
-            _replace(os.path.realpath(path), words.encode())
+            _replace(os.path.realpath(path), data)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot write it: {_why(error)}", name_of(path)) from None
 

@@ -11,9 +11,11 @@ from ..base.display import MOST_SHOWN, Displayed, shown_fields
 from ..base.rationals import printable, short, with_decimal
 from ..model.policies import DeadlineOrderPolicy, OrderPolicy, RoundingPolicy, TreePolicy
 from ..model.results import Evaluation, Report
+from ..model.sweeps import Sweep
 from .pictures.stages import stages
 from .pictures.svg import as_svg
 from .pictures.unfolding import bare_tree
+from .sweeps import sweep_table
 from .tables import TextTable, evaluation_table, report_table
 
 _MOST_ROWS = 50
@@ -37,13 +39,15 @@ def page(value: Displayed) -> str | None:
         # An auction's figures are shares of its best known revenue.
         best = next((name for name in ("mechanism", "posted") if hasattr(value.get(name), "value")), None)
         table = report_table(value, best, best) if best else report_table(value)
-        table.notes[:] = [note.replace("--json prints", ".to_json() has") for note in table.notes]
+    elif isinstance(value, Sweep):
+        table = sweep_table(value)
     elif isinstance(value, Evaluation):
         table = evaluation_table(value)
     else:
         rows = [[name, _words(entry)] for name, entry in shown_fields(value).items()]
         rows.sort(key=lambda row: (row[0] != "value", row[0] == "policy"))
         table = TextTable([type(value).__name__, ""], rows, [])
+    table.notes[:] = [note.replace("--json prints", ".to_json() has") for note in table.notes]
     return _html(table)
 
 

@@ -16,7 +16,7 @@ from importlib import import_module
 from time import monotonic
 from typing import Any
 
-from ..base.limits import limit, seconds_left, watched
+from ..base.limits import limit, megabytes_allowed, seconds_left, watched
 from ..base.rationals import printable, shown
 from ..base.validation import field, require_type, whole
 from ..base.version import VERSION
@@ -56,6 +56,8 @@ def worker_count(value: object) -> int:
 class Pool:
     """Runs each task at once, in this process. The other pools give a task the time that is left here."""
 
+    spare = 0  # how many of the tasks under way wait in a queue
+
     def width(self) -> int:
         """Returns how many tasks can be under way at a time. Raises LimitReached if no worker is left."""
         return 1
@@ -81,6 +83,7 @@ class _Remote(Pool):
     """A task and its result travel as bytes, so that they cannot break the executor on the way."""
 
     _send: Callable[..., Future[bytes]]  # an executor's `submit`
+    _megabytes: float | None = None  # for each worker
     _losses: tuple[type[Exception], ...] = BrokenExecutor, CancelledError, OSError
 
     def __init__(self) -> None:
@@ -94,7 +97,7 @@ class _Remote(Pool):
         except Exception as error:
             raise _unsendable(error) from None
         try:
-            return self._send(_serve, request, seconds_left(), self._name, VERSION, _PYTHON)
+            return self._send(_serve, request, seconds_left(), self._megabytes, self._name, VERSION, _PYTHON)
         except Exception:  # the executor has broken since its last task
             return super().submit(lambda: pickle.dumps(None))
 
@@ -120,7 +123,7 @@ class _Processes(_Remote):
         super().__init__()
         if current_process().daemon:
             raise InputError("this process is itself a pool's worker, and may start no others", "workers")
-        self._count = count
+        self._count, self._megabytes = count, megabytes_allowed()
         self._latest: dict[Any, Future[bytes]] = {}  # each executor's latest task
         self._workers_end, self._our_end = Pipe(duplex=False)
 
@@ -156,6 +159,8 @@ class _Processes(_Remote):
 class _Cluster(_Remote):
     """The workers of a Dask scheduler, which come and go."""
 
+    spare = 1  # one task more than there are workers keeps them all busy
+
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client, KilledWorker
@@ -189,7 +194,7 @@ class _Cluster(_Remote):
                 warnings.warn(f"the cluster has no workers; waiting up to {_DESERTED} s", stacklevel=2)
         if not self._workers and monotonic() - self._staffed > _DESERTED:
             raise LimitReached("the cluster has no workers", kind="workers_lost")
-        return self._workers + 1  # one task more than there are workers keeps them all busy
+        return self._workers + self.spare
 
     def hurry(self) -> None:
         with suppress(Exception):  # workers that cannot be reached stop when `close` cancels their tasks
@@ -218,7 +223,9 @@ def _start_worker(pipe: Any, pool: str) -> None:
     threading.Thread(target=listen, daemon=True).start()
 
 
-def _serve(request: bytes, seconds: float, pool: str, release: str, python: str) -> bytes:
+def _serve(
+    request: bytes, seconds: float, megabytes: float | None, pool: str, release: str, python: str
+) -> bytes:
     """In a worker: returns what the task returns or raises."""
     import cloudpickle
 
@@ -237,7 +244,7 @@ def _serve(request: bytes, seconds: float, pool: str, release: str, python: str)
     except Exception as error:
         return pickle.dumps(_unsendable(error))
     try:
-        with limit(seconds), watched(watch), _ONE_AT_A_TIME:
+        with limit(seconds, megabytes=megabytes), watched(watch), _ONE_AT_A_TIME:
             return bytes(cloudpickle.dumps(task()))
     except Exception as error:
         told = "".join(traceback.format_exception(error))

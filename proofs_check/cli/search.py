@@ -19,6 +19,7 @@ from exact_probe.cli.frame import (
     memory_option,
     print_json,
     time_option,
+    worker_options,
 )
 from exact_probe.cli.progress import Work
 from exact_probe.files.documents import dumps
@@ -50,8 +51,7 @@ _STOPS = {
 @click.option("--out", metavar="FILE", help="Write the counterexample here, if there is one.")
 @click.option("--tightest", metavar="FILE", help="Write the tightest instance here, counterexample or not.")
 @json_option
-@click.option("--workers", type=int, default=1, metavar="N", help="Processes to use; 0 is one for each core.")
-@click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address.")
+@worker_options
 def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **options: Any) -> int:
     """Look for a counterexample, and shrink and confirm it.
 

@@ -11,9 +11,15 @@ from ...base.validation import Json
 from .inputs import INPUTS
 from .outputs import OUTPUTS, result_schema
 
-NAMES = ("instance", "auction", "policy", "result", "vectors")
+NAMES = ("instance", "auction", "policy", "result", "sweep", "vectors")
 
-_TELLING_KEYS = {"elements": "instance", "buyers": "auction", "kind": "policy", "vectors": "vectors"}
+_TELLING_KEYS = {
+    "elements": "instance",
+    "buyers": "auction",
+    "kind": "policy",
+    "vectors": "vectors",
+    "vary": "sweep",
+}
 
 
 def schema(name: str | None, meanings: Mapping[str, str]) -> Json:

@@ -85,8 +85,17 @@ def result_schema(meanings: Mapping[str, str]) -> Json:
     ) | {"anyOf": [{"required": [key]} for key in (*meanings, "value", "status")]}
 
 
+_SWEEP_ROW = _open(
+    {"at": ref("fraction", "The value of the parameter.")},
+    {"ratios": mapping(ref("quantity"), "The ratios that were asked for.")},
+)
 OUTPUTS: Json = {
     "quantity": _open({}, _QUANTITY) | {"oneOf": [{"required": ["value"]}, {"required": ["status"]}]},
+    "sweep": _open(
+        {"rows": array({"allOf": [ref("result"), _SWEEP_ROW]}, "A result of solve for each value.")},
+        HEADER | {"vary": {"description": "The parameter that varies.", **_TEXT}},
+        "The output of sweep with --json.",
+    ),
     "dual_row": _open(
         _ORIGIN | {"coefficients": _FRACTIONS, "bound": ref("fraction"), "price": ref("fraction")},
         {},
