@@ -114,8 +114,9 @@ def test_the_levels_equal_their_definition(kind, b, data):
     some = st.sampled_from([F(1, 50), F(1, 5), F(1, 2)])
     chances = {e: data.draw(some) for e in system.constrained if system.is_independent([e])}
     found = levels_of(system[0], {e: to_fmpq(q) for e, q in chances.items()}, to_fmpq(b))
-    assert (found and list(map(frozenset, found))) in (online_rounding.levels(system, chances, b), ())
-    assert found != () or not chances
+    assert (None if found is None else list(map(frozenset, found))) == online_rounding.levels(
+        system, chances, b
+    )
 
 
 @half
@@ -146,6 +147,7 @@ def test_each_step_of_iterative_rounding_keeps_its_inequality(instance):
 
 
 @pytest.mark.filterwarnings("ignore:y is not feasible")
+@half
 @given(instances(most=4) | listed_instances(deadlines=True), st.data())
 def test_an_own_y_never_gets_a_false_guarantee(instance, data):
     y = {e: data.draw(coins) for e in instance.ids}
@@ -212,10 +214,7 @@ def test_a_crowded_element_goes_to_a_later_level():
 def test_forgeries_are_false(name):
     honest = ep.solve(KIDNEY, [name]).to_json()[name]
     assert audit(KIDNEY, {name: honest}).verdict == "confirmed"
-    instance = star(2)
-    instance = ep.Instance(
-        [replace_weight(e, n) for n, e in enumerate(instance.elements, 1)], instance.inner, instance.outer
-    )
+    instance = matching_market([(0, leaf, "1/4", leaf) for leaf in range(1, 5)], patience=2)
     honest = ep.solve(instance, [name]).to_json()[name]
 
     def forged(**changes):
@@ -236,10 +235,6 @@ def test_forgeries_are_false(name):
         ):
             crowded = ep.solve(instance, [name], y=dict.fromkeys(instance.ids, 1)).to_json()[name]
         assert false_claims(instance, {name: crowded | {"guarantee": honest["guarantee"]}}) == {"guarantee"}
-
-
-def replace_weight(element, w):
-    return ep.Element(element.id, element.p, w)
 
 
 def test_a_tree_that_stops_early_or_takes_a_lesser_figure_is_not_iterative_rounding():

@@ -9,10 +9,10 @@ from typing import Any
 from flint import fmpq
 
 from ..base.limits import checked
-from ..base.rationals import ONE, ZERO, Number, to_fmpq, to_fraction, total
+from ..base.rationals import ONE, Number, to_fmpq, to_fraction
 from ..base.sums import total_below
 from ..base.validation import require_type
-from ..model.constraints import Matching
+from ..model.constraints import Matching, Uniform
 from ..model.instance import Instance
 from ..model.policies import RandomOrderPolicy
 from ..model.results import RandomOrder, RandomOrderPlan
@@ -88,14 +88,15 @@ def lower_bound(instance: Instance, policy: RandomOrderPolicy, slices: int) -> F
     """
     gains = gains_of(instance)
     coins = {e: to_fmpq(chance) for e, chance in policy.sample.items() if chance}
+    deadlines = {instance.by_id[e].deadline for e in coins}
     terms = []
     for end in range(1, slices + 1):
         tried = {e: coin * fmpq(end, slices) for e, coin in coins.items()}
         found = {e: chance * to_fmpq(p) for e, chance in tried.items() if (p := instance.by_id[e].p)}
         inner, outer = Bounded(instance.inner, found, rough=True), Bounded(instance.outer, tried, rough=True)
-        probes = total(tried.values())
+        clocks = {due: Bounded([Uniform(due)], tried) for due in deadlines if due}
         for e in checked(e for e in coins if e in gains):
             deadline = instance.by_id[e].deadline
-            on_time = ONE if deadline is None else max(ZERO, 1 - (probes - tried[e]) / deadline)  # by Markov
+            on_time = clocks[deadline].safe(e) if deadline else ONE
             terms.append(gains[e] * coins[e] * inner.safe(e) * outer.safe(e) * on_time / slices)
     return to_fraction(total_below(terms))

@@ -56,7 +56,7 @@ def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **
     """Look for a counterexample, and shrink and confirm it.
 
     CLAIM is a statement's id, or compares two quantities, as in "greedy >= 3/4 * optimal". They are
-    optimal, nonadaptive, lp, greedy and rounding; for auctions, mechanism, posted, lp and rounding.
+    those of "exact-probe solve --only"; for auctions, mechanism, posted, lp and rounding.
 
     KINDS is a comma-separated list of kinds of constraint, or "none". "matroid" is any matroid, and
     "patience" an outer limit at each vertex of the inner matching. By default a side has up to two

@@ -26,7 +26,7 @@ def prophet(instance: Instance) -> Value:
     """Returns the expected weight of the heaviest active set that both sides and the deadlines allow.
 
     Time: that of `evaluate` on one order for a component that is a matroid, and otherwise exponential: a
-    complete graph of 8 vertices takes seconds. Source: the omniscient optimum of stochastic matching.
+    complete graph of 9 vertices takes seconds. Source: the omniscient optimum of stochastic matching.
 
     >>> from exact_probe import load
     >>> prophet(load("examples/hiring.json")).value

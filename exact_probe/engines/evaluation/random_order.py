@@ -78,7 +78,7 @@ def propagate_random_order(policy: RandomOrderPolicy, instance: Instance, probed
     waiting: list[dict[int, fmpq_poly]] = [defaultdict(fmpq_poly) for _ in range(len(coins) + 1)]
 
     def leave(state: int, g: fmpq_poly) -> None:
-        live = state & space.elements
+        live, bundles = state & space.elements, space.bundles_of(state)
         for e, *outcomes in space.after_each(state, live):
             check()
             others = live ^ 1 << e
@@ -86,7 +86,7 @@ def propagate_random_order(policy: RandomOrderPolicy, instance: Instance, probed
             for after, share in zip(outcomes, shares[e], strict=True):
                 if share:
                     rate = g * share
-                    for component in space.components(after):
+                    for component in space.components(after, bundles):
                         gone = others & ~component
                         arriving = rate * untried(gone) if gone else rate
                         waiting[(others & component).bit_count()][component] += arriving

@@ -105,9 +105,9 @@ class Space:
             components = [each | rule.reduced(state, each) if each & bound else each for each in components]
         return state & self.elements & ~union(components), components
 
-    def components(self, state: int) -> list[int]:
+    def components(self, state: int, bundles: Sequence[Bundle] | None = None) -> list[int]:
         """Returns what `split` finds as one list, in which an element that nothing can block is one bit."""
-        free, tied = self.split(state)
+        free, tied = self.split(state, bundles)
         return [*(1 << e for e in members(free)), *tied] if free else tied
 
     def reduce(self, state: int) -> int:

@@ -9,7 +9,7 @@ from .lp import point_of
 
 def _bounds(job: Job) -> Iterator[Bounds]:
     yield Bounds()
-    for slices in (2, 8, 32):
+    for slices in (1, 4, 16, 64):
         yield Bounds(lower_bound(job.instance, job.plan("random_order").policy, slices))
 
 
