@@ -310,6 +310,7 @@ def test_the_command_takes_a_y(tmp_path):
         ({"bob": 1}, 'did you mean "bo"'),
         ({"bo": 1.5}, "not a chance"),
         ([1], "expected an object"),
+        (HIRING.to_json(), "expected a point"),
     ):
         done = solved(y)
         assert (done.returncode, "y.json" in done.stderr, cause in done.stderr) == (2, True, True)

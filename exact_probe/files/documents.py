@@ -60,6 +60,8 @@ def load_point(path: Path, instance: Instance) -> dict[str, Fraction]:
         for key in ("lp", "y"):
             if isinstance(data, dict) and isinstance(data.get(key), dict):
                 data = data[key]
+        if isinstance(data, dict) and any(isinstance(entry, dict | list) for entry in data.values()):
+            raise InputError('expected a point such as {"ana": "1/2"}, or a result of solve that has "lp"')
         y = by_label("y", chance, data)
         instance.inner.require_known(y)
         return y
