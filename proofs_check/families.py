@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from exact_probe import (
     Element,
@@ -19,7 +19,7 @@ from exact_probe import (
     TreeFlow,
     Uniform,
 )
-from exact_probe.applications import Auction, Buyer
+from exact_probe.applications import Auction, Buyer, matching_market
 from exact_probe.base.display import Displayed
 from exact_probe.base.rationals import Number, short
 from exact_probe.base.validation import chance, each, field, nonnegative, sampling_rate, whole
@@ -34,6 +34,7 @@ __all__ = [
     "long_flow",
     "non_monotone",
     "outer_loop",
+    "pendant_clique",
     "star_flow",
     "three_legs",
     "tight_greedy",
@@ -65,6 +66,22 @@ def rank_one(n: int) -> Instance:
     return Instance(
         [Element(i, Fraction(1, n)) for i in range(1, n + 1)], [Uniform(1)], name=f"rank_one({n})"
     )
+
+
+def pendant_clique(n: int, patience: int) -> Instance:
+    """Returns a clique of n vertices, then t pendant edges at each, with `patience` t and every p = 1/t.
+
+    The LP takes the pendant edges and is n. Greedy spends the patience on the clique, where a match uses two.
+
+    >>> import exact_probe as ep
+    >>> ep.greedy(pendant_clique(3, 2)).value / ep.lp(pendant_clique(3, 2)).value
+    Fraction(11, 24)
+    """
+    n, t = _count("n", n), _count("patience", patience)
+    vertices = range(1, n + 1)
+    pairs = [*combinations(vertices, 2), *((v, f"{v}.{j}") for v in vertices for j in range(1, t + 1))]
+    rows = [(u, v, Fraction(1, t)) for u, v in pairs]
+    return matching_market(rows, patience=t, name=f"pendant_clique({n}, {t})")
 
 
 def auction_gap(n: int) -> Auction:

@@ -55,7 +55,7 @@ def test_the_whole_run(tmp_path):
     entries = by_id(result)
     printed = {None: "holds", "gap": "holds; gap in its argument", "variant": "holds for a variant"}
     printed["false"] = "false as printed; holds as amended"
-    for name, later, count in (("paper", False, 28),):
+    for name, later, count in (("paper", False, 28), ("later-papers", True, 10)):
         manual = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
         documented = re.findall(r"^\| `([a-z0-9.-]+)` \| ([a-z; ]*holds[a-z; ]*) \|", manual, re.MULTILINE)
         assert documented == [(id, printed[e["flaw"]]) for id, e in entries.items() if e["later"] == later]
@@ -65,7 +65,7 @@ def test_the_whole_run(tmp_path):
         e["verdict"] == ("holds_as_amended" if id in amended else "holds") for id, e in entries.items()
     )
     assert all(entry["checked"] >= 5 and not entry["skipped"] for entry in entries.values())
-    assert sum(step["shown"] for entry in entries.values() for step in entry["for_all_parameters"]) == 8
+    assert sum(step["shown"] for entry in entries.values() for step in entry["for_all_parameters"]) == 9
     for id in ("appendix-weight", "appendix-probability", "appendix-product"):
         last = entries[id]["curve"][-1]
         assert last["n"] == 40
@@ -109,6 +109,14 @@ def test_the_table_tells_a_false_statement_from_a_gap_and_from_a_variant():
     ):
         assert re.search(rf"^{id} +{words} +1 ", table, re.MULTILINE)
         assert re.search(rf"^{heading}\n +{id}: ", table, re.MULTILINE)
+
+
+def test_the_later_papers_have_a_table_of_their_own(tmp_path):
+    result = proofs_check(HIRING, "--only", "hiring-order,claim-3.1", "--report", tmp_path / "page.html")
+    own, later = result.stdout.split("The papers that followed\n")
+    assert "claim-3.1" in own and "hiring-order" not in own
+    assert re.search(r"hiring-order +holds +1 ", later) and "claim-3.1" not in later
+    assert Page(tmp_path / "page.html").tags.count("table") == 2
 
 
 def test_a_failure_is_exit_1_and_its_instance_is_saved(monkeypatch, tmp_path):
@@ -195,7 +203,7 @@ def test_bad_usage_is_refused_before_the_run(arguments, message):
 
 
 def test_a_missing_extra_is_named_before_the_run(monkeypatch, tmp_path):
-    monkeypatch.setattr(import_module("proofs_check.cli.run"), "find_spec", lambda name: None)
+    monkeypatch.setattr(import_module("exact_probe.output.plots"), "find_spec", lambda name: None)
     result = proofs_check("--report", tmp_path / "page.html")
     assert (result.returncode, result.stdout) == (2, "")
     assert "exact-probe[plots]" in result.stderr

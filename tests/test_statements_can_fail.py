@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 
 import pytest
 
@@ -87,6 +88,11 @@ def with_ties_falling_well(k_in, k_out):
     return ep.Instance(instance.elements[::-1], instance.inner, instance.outer)
 
 
+def pendant_edges_first(n, patience):
+    instance = families.pendant_clique(n, patience)
+    return ep.Instance(instance.elements[::-1], instance.inner, instance.outer)
+
+
 def with_two_items(n):
     return Auction(families.auction_gap(n).buyers, [ep.Uniform(2)])
 
@@ -122,6 +128,19 @@ BROKEN = {
     "theorem-5.1": ({"paths": paths_without_a_clock}, "every real probe is allowed"),
     "lemma-5.2": ({"paths": backward_paths}, "p(Q − B) / p(Q)"),
     "kidney-deadlines": ({"share": Fraction(2, 3)}, "greedy / optimum"),
+    "benchmarks-ordered": ({"pairs": [("lp", "prophet")]}, "lp / prophet"),
+    "hiring-order": ({"share": lambda k: 1 - (-4 * k).exp()}, "best order / LP"),
+    "noncommittal-gap": ({"share": Fraction(19, 20)}, "noncommittal_set / noncommittal"),
+    "query-commit": ({"share": Fraction(99, 100)}, "optimum / prophet"),
+    "greedy-lp-gap": ({"build": pendant_edges_first}, "greedy earns less than 1/2 of them"),
+    "iterative-rounding": (
+        {"share": lambda instance: Fraction(3, 4)},
+        "the mean figure under y / the LP left",
+    ),
+    "online-rounding": ({"loss": Fraction(1, 2)}, "the chance to fit a family"),
+    "random-order": ({"factor": Fraction(3, 2)}, "random order / Σ w·p·y, with patience"),
+    "matroid-selectability": ({"given": Fraction(3, 5)}, "c in the given order"),
+    "matching-selectability": ({"random": Fraction(7, 10)}, "c in a random order"),
     "appendix-weight": (reversed_order(families.appendix_weight), "the printed bound holds"),
     "appendix-probability": (reversed_order(families.appendix_probability), "the printed bound holds"),
     "appendix-product": (
@@ -137,7 +156,7 @@ def findings_with(statement, options):
             yield from findings
         return
     broken = replace(statement, checker=partial(statement.checker, **options))
-    for subject in corpus():
+    for subject in statement.picks(corpus()):
         with suppress(ep.NotApplicable, TooLarge):
             yield from broken.check(subject)
 
@@ -149,12 +168,46 @@ def test_a_broken_statement_goes_red(id):
 
 
 @pytest.mark.parametrize(
-    "what",
-    ["what the inner sort keeps / the sample", "what the outer sort keeps / the sample", "variant / Σ w·x"],
+    ("id", "options", "what"),
+    [
+        ("theorem-1.2", {"loss": Fraction(1, 20)}, "what the inner sort keeps / the sample"),
+        ("theorem-1.2", {"loss": Fraction(1, 20)}, "what the outer sort keeps / the sample"),
+        ("theorem-1.2", {"loss": Fraction(1, 20)}, "variant / Σ w·x"),
+        ("iterative-rounding", {"share": lambda instance: Fraction(9, 10)}, "iterative rounding / LP"),
+        (
+            "iterative-rounding",
+            {"share": lambda instance: Fraction(3, 4)},
+            "the probe's figure / the LP left",
+        ),
+        ("random-order", {"factor": Fraction(3, 2)}, "random order / Σ w·p·y, without patience"),
+        (
+            "matroid-selectability",
+            {"random": lambda one: one * 3 / 4 + one.exp() / 100},
+            "c in a random order",
+        ),
+        ("matching-selectability", {"given": Fraction(3, 5)}, "c in the given order"),
+    ],
 )
-def test_each_step_of_the_variant_goes_red_with_a_smaller_loss(what):
-    findings = findings_with(STATEMENTS["theorem-1.2"], {"loss": Fraction(1, 20)})
-    assert any(each.what == what and not each.holds for each in findings)
+def test_the_other_inequalities_of_a_statement_go_red_too(id, options, what):
+    assert any(each.what == what and not each.holds for each in findings_with(STATEMENTS[id], options))
+
+
+def test_online_rounding_goes_red_without_its_levels_or_its_order(monkeypatch):
+    def red(policy_of):
+        def broken(instance, y):
+            result = honest(instance, y=y)
+            return replace(result, policy=policy_of(result.policy))
+
+        monkeypatch.setattr(ep, "online_rounding", broken)
+        findings = chain(*(own for _, own in statement.witnesses()))
+        return {each.what for each in findings if not each.holds}
+
+    honest, statement = ep.online_rounding, STATEMENTS["online-rounding"]
+    assert not red(lambda policy: policy)
+    assert "the chance to fit a family" in red(lambda policy: ep.OrderPolicy(policy.order, policy.sample))
+    assert "online rounding / Σ w·p·y" in red(
+        lambda policy: ep.OrderPolicy(policy.order[::-1], policy.sample)
+    )
 
 
 def test_the_appendix_sees_an_infeasible_y_and_a_rounding_that_has_not_yet_fallen():

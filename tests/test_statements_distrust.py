@@ -20,6 +20,7 @@ HALF = Fraction(1, 2)
 SUBJECTS = {each.name: each for each in corpus()}
 PATH = matching_market([("b", "c", HALF), ("a", "b", HALF), ("c", "d", HALF)], patience=1)
 TIMED = ep.Instance([ep.Element(e, HALF, deadline=2) for e in PATH.ids], PATH.inner)
+FREE = ep.Instance(PATH.elements, PATH.inner)
 KNAPSACK = ep.Instance([ep.Element(e, HALF) for e in "abc"], [ep.Knapsack({"a": 2, "b": 1, "c": 1}, 2)])
 SALE = Auction([Buyer(name, {1: HALF, 3: HALF}) for name in "ab"], [ep.Uniform(1)])
 LARGE = families.rank_one(30)
@@ -69,6 +70,9 @@ def test_probing_by_falling_weight_does_not_pass_for_the_optimum(id, subject, mo
         ),
         ("rounding", "dating-distance", SUBJECTS["distance-0"]),
         ("rounding", "theorem-4.1", SALE),
+        ("iterative_rounding", "iterative-rounding", PATH),
+        ("online_rounding", "online-rounding", TIMED),
+        ("random_order", "random-order", FREE),
         *(("greedy", id, PATH) for id in ("theorem-1.1", "stochastic-matching")),
         *(("greedy", id, TIMED) for id in ("theorem-5.1", "kidney-deadlines")),
         ("greedy", "theorem-1.1", matching_market([(u, u + 1, HALF) for u in range(16)])),
@@ -78,6 +82,23 @@ def test_a_hundredfold_value_is_caught(solver, id, subject, monkeypatch):
     assert not failures(id, subject)
     plant(monkeypatch, ep, solver, times(100))
     assert failures(id, subject) == {f"the solver's value of {solver} is the recomputed one"}
+
+
+@pytest.mark.parametrize(
+    ("solver", "id", "subject"),
+    [
+        *((name, "benchmarks-ordered", PATH) for name in ("prophet", "noncommittal", "noncommittal_set")),
+        ("prophet", "query-commit", FREE),
+        ("noncommittal_set", "noncommittal-gap", families.rank_one(3)),
+        ("nonadaptive", "hiring-order", families.rank_one(3)),
+        ("selectability", "matroid-selectability", families.rank_one(3)),
+        ("selectability", "matching-selectability", FREE),
+    ],
+)
+def test_a_benchmark_that_is_off_by_a_thousandth_is_caught(solver, id, subject, monkeypatch):
+    plant(monkeypatch, ep, solver, times(Fraction(1001, 1000)))
+    (what,) = failures(id, subject)
+    assert what.startswith("the solver's")
 
 
 @pytest.mark.parametrize("subject", [PATH, LARGE])

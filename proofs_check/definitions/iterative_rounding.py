@@ -41,7 +41,7 @@ class Steps:
         self.solve = solve
         self.a = guarantee(instance)
         self.inner, self.outer = _rows(instance.inner), _rows(instance.outer)
-        self.lp_left = cache(self._lp_left)
+        self.solved = cache(lambda probed, chosen: self._optimum(probed, chosen, self.gains(probed, chosen)))
 
     def gains(self, probed: Ids, chosen: Ids) -> dict[str, Fraction]:
         """Returns w·p of each element that may be probed, if it is not 0."""
@@ -78,8 +78,9 @@ class Steps:
             bonus *= bonus
         return True
 
-    def _lp_left(self, probed: Ids, chosen: Ids) -> Fraction:
-        return self._optimum(probed, chosen, self.gains(probed, chosen))[0]
+    def lp_left(self, probed: Ids, chosen: Ids) -> Fraction:
+        """Returns the value of the LP of what is left. `solved` gives an optimal y with it."""
+        return self.solved(probed, chosen)[0]
 
     def _optimum(
         self, probed: Ids, chosen: Ids, gains: Mapping[str, Fraction]

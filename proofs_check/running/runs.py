@@ -86,7 +86,7 @@ class _Job:
         for subject, findings in statement.witnesses() if statement.witnesses else ():
             check()
             self._record(subject.name or "a witness", subject, findings)
-        for subject in corpus() if statement.checker else ():
+        for subject in statement.picks(corpus()) if statement.checker else ():
             check()
             with suppress(NotApplicable, TooLarge):
                 self._record(subject.name or "", subject, statement.check(subject))

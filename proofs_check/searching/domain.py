@@ -27,11 +27,17 @@ _STANDS_FOR = {kind: {kind} for kind in KINDS} | {
     "matroid": {kind for kind in KINDS if KINDS[kind].is_matroid},
     "patience": {"matching"},
 }
-# These statements need an inner matching and a certain outer side, which chance would seldom give them.
-_OUTER_OF_MARKETS: dict[str, Kinds] = {
-    "stochastic-matching": ("patience",),
-    "dating-distance": ("laminar", "laminar"),
-    "kidney-deadlines": (),
+# The inner and the outer kinds that these statements need, which chance would seldom give them.
+_SIDES_OF: dict[str, tuple[Kinds, Kinds]] = {
+    "stochastic-matching": (("matching",), ("patience",)),
+    "dating-distance": (("matching",), ("laminar", "laminar")),
+    "kidney-deadlines": (("matching",), ()),
+    "hiring-order": (("uniform",), ("uniform",)),
+    "noncommittal-gap": (("matroid",), None),
+    "query-commit": (("matching",), ()),
+    "random-order": (("matching",), ("patience",)),
+    "matroid-selectability": (("matroid",), ()),
+    "matching-selectability": (("matching",), ()),
 }
 
 
@@ -94,9 +100,8 @@ def domain_of(
     """Returns the domain that was asked for. A statement's hypotheses settle what was left open."""
     inside, outside = field("inner", kinds, inner), field("outer", kinds, outer)
     if isinstance(claim, OfStatement):
-        if claim.statement.id in _OUTER_OF_MARKETS and inside in (None, ("matching",)):
-            inside = ("matching",)
-            outside = _OUTER_OF_MARKETS[claim.statement.id] if outside is None else outside
+        if (needed := _SIDES_OF.get(claim.statement.id)) and inside in (None, needed[0]):
+            inside, outside = needed[0], needed[1] if outside is None else outside
         unweighted = unweighted or equal_weights in claim.statement.needs
         deadlines = deadlines or some_deadline in claim.statement.needs
     if claim.about is Auction:

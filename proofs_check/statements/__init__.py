@@ -1,4 +1,4 @@
-"""The statements of the paper, by id, in the paper's order.
+"""The statements by id: the paper's own in its order, and then those of later papers.
 
 To add one, write a function from one instance to its findings, under `@statement(id, claim, bound, ...)`,
 in any module of this folder. Its constant or its algorithm is a keyword, so that a test can see it fail.
@@ -18,11 +18,12 @@ from .statement import Statement, Subject, TooLarge
 
 __all__ = ["STATEMENTS", "Finding", "Statement", "Subject", "TooLarge", "tightest"]
 
-# The paper's order. The statements of any other module here follow.
+# The paper's order, and then the later papers. The statements of any other module here follow.
 _SECTIONS = (
     *("introduction", "unweighted", "markets"),
     *("relaxations", "schemes", "flows", "packing", "rounding", "correlated"),
     *("auctions", "deadlines", "appendix"),
+    *("benchmarks", "lp_roundings", "selectability"),
 )
 
 STATEMENTS: Mapping[str, Statement] = MappingProxyType(

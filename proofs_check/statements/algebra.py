@@ -64,6 +64,10 @@ RANK_ONE_LIMIT = Step(
 GAP_LIMIT = Step(
     "1/(1 − (1 − 1/n)^n) tends to e/(e − 1)", partial(tends_to, "1/(1 - (1 - 1/n)**n)", "E/(E - 1)")
 )
+CLIQUE_LIMIT = Step(
+    "(n(1 − (1 − 1/t)^t) + t)/(2n) tends to (1 − 1/e)/2 for n = t²",
+    partial(tends_to, "(1 - (1 - 1/n)**n)/2 + 1/(2*n)", "(1 - 1/E)/2"),
+)
 
 # For 0 < b <= 1, each of 1 − b²/4 and 1 − b²/9 lies strictly between 0 and 1, so it is e^−a for some a > 0.
 WEIGHT_LIMIT = Step(

@@ -11,7 +11,7 @@ from .. import definitions as plain
 from ..definitions.policies import Path
 from . import recomputed
 from .findings import Finding, at_least
-from .hypotheses import equal_weights, inner_matching, k_or_zero, some_deadline
+from .hypotheses import equal_weights, inner_matching, k_or_zero, no_outer, some_deadline
 from .paths import Paths, greedy_paths, p_of
 from .statement import statement
 
@@ -61,15 +61,11 @@ def lemma_5_2(instance: Instance, *, paths: Paths = plain.paths) -> Iterator[Fin
         yield at_least("p(Q − B) / p(Q)", whole - p_of(instance, path.simulated), Fraction(1, 2), of=whole)
 
 
-def _no_outer(instance: Instance) -> str | None:
-    return "it has an outer constraint" if instance.outer else None
-
-
 @statement(
     "kidney-deadlines",
     "On a matching with deadlines, Algorithm 5.1 earns 1/6 of the optimum.",
     "1/6",
-    needs=(some_deadline, equal_weights, inner_matching, _no_outer),
+    needs=(some_deadline, equal_weights, inner_matching, no_outer),
 )
 def kidney_deadlines(instance: Instance, *, share: Fraction = Fraction(1, 6)) -> Iterator[Finding]:
     optimum = yield from recomputed.optimum(instance)

@@ -8,6 +8,7 @@ from functools import lru_cache
 from exact_probe import Instance, Matching, System
 
 from .. import definitions as plain
+from ..definitions.kinds import twin_of
 from .caching import remembering
 from .statement import require_at_most
 
@@ -24,6 +25,15 @@ def some_deadline(instance: Instance) -> str | None:
 
 def equal_weights(instance: Instance) -> str | None:
     return "its weights differ" if len({e.w for e in instance.elements}) > 1 else None
+
+
+def no_outer(instance: Instance) -> str | None:
+    return "it has an outer constraint" if instance.outer else None
+
+
+def inner_matroid(instance: Instance) -> str | None:
+    one = len(instance.inner) == 1 and twin_of(instance.inner[0]).is_matroid
+    return None if one else "the inner side is not one matroid"
 
 
 def inner_matching(instance: Instance) -> str | None:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from random import Random
 from typing import Any, Literal, SupportsIndex, TypeAlias
 
 from exact_probe import Instance, LimitReached, NotApplicable
@@ -19,6 +20,7 @@ Hypothesis: TypeAlias = Callable[[Any], str | None]
 Checker: TypeAlias = Callable[..., Iterable[Finding]]
 Case: TypeAlias = tuple[Subject, Iterable[Finding]]
 Witnesses: TypeAlias = Callable[..., Iterator[Case]]
+Picks: TypeAlias = Callable[[Sequence[Subject]], Iterable[Subject]]
 Flaw: TypeAlias = Literal["false", "gap", "variant"]
 
 ALL_SUBSETS_UP_TO = 14  # elements whose subsets can all be listed
@@ -36,6 +38,7 @@ class Statement:
     `witnesses` yields fixed subjects with their findings. `amendment` says how the printed text must change.
     The printed text has a `flaw` if it is "false", if it is true with a "gap" in its proof, or if it is
     established only for a "variant" of its algorithm. A `later` statement is not the paper's own.
+    `picks` takes the built-in corpus to the subjects to check: fewer, or adapted to meet the hypotheses.
     """
 
     id: str
@@ -51,6 +54,7 @@ class Statement:
     note: str = ""
     flaw: Flaw | None = None
     later: bool = False
+    picks: Picks = tuple
 
     def __repr__(self) -> str:
         return f"Statement({self.id!r})"
@@ -97,6 +101,11 @@ def statement(id: str, claim: str, bound: str = "", **options: Any) -> Callable[
 def family(id: str, claim: str, bound: str = "", **options: Any) -> Callable[[Witnesses], Statement]:
     """Returns a decorator that makes a Statement of a function that yields (subject, findings) pairs."""
     return lambda witnesses: Statement(id, claim, bound, witnesses=witnesses, **options)
+
+
+def some(count: int) -> Picks:
+    """Returns the pick of so many subjects, always the same ones, for a slow checker."""
+    return lambda subjects: Random(0).sample(subjects, min(count, len(subjects)))
 
 
 def require_at_most(most: int, count: int, noun: str) -> None:
