@@ -88,6 +88,7 @@ def test_a_first_row_that_is_data_stays_data(orders, delimiter):
         ("user1,user2\nuser2,user3", "--p 0.5", 0, "is read as data"),
         ("u v 0.5\nx y 0.5", "--p 0.5", 0, "if the row is data, say --no-header"),
         ("1 2 7", "--p 0.5", 0, "--w 3"),
+        ("3 2\n0 1\n1 2", "--p 0.5", 0, "if it only counts the vertices and edges"),
         ("1 2 7", "", 2, "--w 3"),
         ("u,v,p\na,b,1", "--p 0.5", 0, 'the column "p" is not used'),
         ("a,b,0,5\nb,c,0,25", "", 2, '"0,5" may be one number'),

@@ -240,3 +240,9 @@ def _note_doubtful_row(source: Source, rows: Sequence[Record], required: Sequenc
     if unlike and not any(map(is_number, rows[0].cells)):
         first = f"{rows[0].place}, {shown(', '.join(rows[0].cells))}, is read as data"
         source.note(f"{first}; say --no-header if it is, or --header if it is not")
+    if (
+        rows[0].cells[1:] == [str(len(rows) - 1)]
+        and rows[0].cells[0].isdigit()
+        and rows[0].cells[0] not in ("0", "1")
+    ):
+        source.note_rows("read as data; if it only counts the vertices and edges, put # before it", rows[:1])

@@ -27,7 +27,7 @@ class Source(NamedTuple):
     encoding: str | None  # as the user named it
     guessed: bool
     suspected: Format | None
-    quiet: bool = False
+    quiet: bool = False  # for a second look, whose notes the user must not get
 
     def note(self, words: str) -> None:
         """Warns of something in this file."""

@@ -99,7 +99,11 @@ class _Reader:
             name = _SPELLINGS.get(plain := key.strip().lower(), plain)
             if name not in known:
                 self.unused[key] = None
-            elif value is not None and str(fields.setdefault(name, value)) != str(value):
+            elif (
+                value is not None
+                and (first := fields.setdefault(name, value)) is not value
+                and str(first) != str(value)
+            ):
                 raise InputError(f"{shown(key)} differs from an earlier key with the same meaning")
         return fields
 
