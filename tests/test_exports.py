@@ -55,6 +55,7 @@ COMMANDS = {
     "solve": ("exact_probe", "solve", HIRING),
     "auction": ("exact_probe", "auction", EXAMPLES / "auction.json"),
     "selectability": ("exact_probe", "selectability", HIRING),
+    "sweep": ("exact_probe", "sweep", HIRING, "--vary", "outer[0].rank=1,2"),
     "evaluate": ("exact_probe", "evaluate", HIRING, "-"),
     "audit": ("proofs_check", "audit", HIRING, "-"),
     "run": ("proofs_check", "run", HIRING, "--only", "theorem-3.4"),
@@ -103,6 +104,11 @@ def test_csv_keeps_every_fraction_whole_and_only_for_its_own_command():
     audit = call("audit", KIDNEY, "-", "--format", "csv", program="proofs_check", stdin=result).stdout
     assert values["rounding"] in audit and "…" not in audit
     assert "…" in short(F(values["rounding"]))
+
+
+def test_a_sweep_has_each_fraction_beside_its_decimal():
+    row = records(printed("sweep", "--format", "csv").stdout)[1]
+    assert (row["outer[0].rank"], row["optimal"], row["optimal decimal"]) == ("2", "'84/25", "3.36")
 
 
 def test_the_value_of_a_whole_table_is_a_column():

@@ -39,7 +39,10 @@ def test_the_reference_shows_every_public_name_and_no_internal_member(tmp_path):
     pages = {name: (tmp_path / f"{name.replace('.', '/')}.html").read_text() for name in PACKAGES}
     shown = {f"{name}.{id}" for name, page in pages.items() for id in re.findall(r' id="([\w.]+)"', page)}
     assert {f"{package.__name__}.{name}" for package, name in PUBLIC} - shown <= set(PACKAGES)
-    assert {"exact_probe.System.rank", "exact_probe.Optimal.policy"} <= shown
+    released = set(re.findall(r"^[\w.]+$", (ROOT / "tests/released.txt").read_text(), re.MULTILINE))
+    # Statement.about is a class, whose own members the list repeats.
+    released = {name for name in released if ".Statement.about." not in name}
+    assert "exact_probe.Instance.to_json" in released and released - shown <= set(PACKAGES)
     internal = {"allows_ids", "rows_on", "json_body", "by_id", "file_form"}
     assert not internal & {name.rpartition(".")[2] for name in shown}
 

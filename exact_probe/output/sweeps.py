@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..base.rationals import decimal, interval, printable, rational, short
+from ..base.rationals import decimal, interval, printable, rational, short, unabridged, with_decimal
 from ..base.validation import require_type
 from ..base.version import VERSION
 from ..errors import InputError
@@ -38,8 +38,11 @@ def sweep_table(sweep: Sweep) -> TextTable:
             )
     if changing := [name for name, results in columns.items() if any(map(may_change, results))]:
         notes.append(f"{', '.join(changing)} may change between releases; this is exact-probe {VERSION}.")
-    notes.append("Values are rounded to six digits, and bounds outward; --json prints every fraction whole.")
-    return TextTable([sweep.vary, *columns], rows, notes)
+    if not unabridged.get():
+        notes.append(
+            "Values are rounded to six digits, and bounds outward; --json prints every fraction whole."
+        )
+    return TextTable([sweep.vary, *columns], rows, notes, (("version", VERSION),) if changing else ())
 
 
 def _columns(sweep: Sweep, part: str) -> dict[str, list[Any]]:
@@ -53,7 +56,7 @@ def _spelled(value: Fraction) -> str:
 def _cell(result: Any) -> str:
     if isinstance(result, Unfinished):
         return "n/a" if result.status == "not_applicable" else interval(result.lower, result.upper)
-    return decimal(result.value)
+    return with_decimal(result.value) if unabridged.get() else decimal(result.value)
 
 
 def _extremes(sweep: Sweep, name: str) -> list[str]:
