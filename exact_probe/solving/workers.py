@@ -9,9 +9,9 @@ import sys
 import threading
 import traceback
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from time import monotonic
 from typing import Any
@@ -26,7 +26,6 @@ ATTEMPTS = 3  # at a task that loses its worker
 
 _MOST_WORKERS = 1024
 _DESERTED = 15  # seconds for which a cluster may be without workers
-_ORPHANED = 10  # seconds for which a worker process outlives its pool
 _PYTHON = "{}.{}".format(*sys.version_info)
 
 # In a worker: the names of the pools that were hurried.
@@ -125,7 +124,9 @@ class _Processes(_Remote):
             raise InputError("this process is itself a pool's worker, and may start no others", "workers")
         self._count, self._megabytes = count, megabytes_allowed()
         self._latest: dict[Any, Future[bytes]] = {}  # each executor's latest task
-        self._workers_end, self._our_end = Pipe(duplex=False)
+        # Nothing is sent. Closing our end of the first pipe hurries the workers. The second ends them, and
+        # the system closes it if this process is killed, so that none is orphaned.
+        self._their_ends, self._our_ends = zip(Pipe(duplex=False), Pipe(duplex=False), strict=True)
 
     def width(self) -> int:
         return self._count
@@ -140,20 +141,21 @@ class _Processes(_Remote):
             executor = ProcessPoolExecutor(
                 max_workers=1,
                 initializer=_start_worker,
-                initargs=(self._workers_end, self._name),
+                initargs=(self._name, *self._their_ends),
                 env={"PYTHONSAFEPATH": "1"},  # a file in the user's folder must not stand in for a module
             )
-        self._latest[executor] = future = executor.submit(*call)
+        with _ctrl_c_held():
+            self._latest[executor] = future = executor.submit(*call)
         return future  # type: ignore[no-any-return]
 
     def hurry(self) -> None:
-        self._our_end.close()
+        self._our_ends[0].close()
 
     def close(self) -> None:
-        self.hurry()
         for executor in self._latest:
             executor.shutdown(kill_workers=True)
-        self._workers_end.close()
+        for end in (*self._their_ends, *self._our_ends):
+            end.close()
 
 
 class _Cluster(_Remote):
@@ -209,18 +211,33 @@ def _hurry(pool: str) -> None:
     _hurried.add(pool)
 
 
-def _start_worker(pipe: Any, pool: str) -> None:
-    """The pipe closes when the pool is hurried, and also if its process dies, so no task is orphaned."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for that process, which then tells the workers
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A process that starts in the block inherits this, so Ctrl-C cannot strike before it is ignored."""
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # starting it would let the signal through again
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker(pool: str, hurry: Any, end: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the pool's process, which tells the workers
     os.dup2(2, 1)  # a task may print
 
-    def listen() -> None:
+    def once_closed(pipe: Any, act: Callable[[], None]) -> None:
         with suppress(OSError):
             pipe.poll(None)
-        _hurry(pool)
-        threading.Timer(_ORPHANED, os._exit, [0]).start()
+        act()
 
-    threading.Thread(target=listen, daemon=True).start()
+    for args in ((hurry, lambda: _hurry(pool)), (end, lambda: os._exit(0))):
+        threading.Thread(target=once_closed, args=args, daemon=True).start()
 
 
 def _serve(
