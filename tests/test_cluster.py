@@ -144,6 +144,26 @@ def test_worker_processes_end_with_their_pool():
     assert not psutil.pid_exists(pid)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it needs signals")
+def test_a_worker_outlasts_an_early_ctrl_c_but_not_its_killed_parent():
+    code = """
+import os, signal, time
+from functools import partial
+from multiprocessing import active_children
+from exact_probe.solving.workers import open_pool
+signal.signal(signal.SIGINT, lambda *_: None)
+pool = open_pool(2, None)
+first = pool.submit(os.getpid)
+[worker] = active_children()
+os.kill(worker.pid, signal.SIGINT)
+print(pool.result(first) == worker.pid, flush=True)
+pool.submit(partial(time.sleep, 1000))
+os.kill(os.getpid(), signal.SIGKILL)
+"""
+    # The output ends only when the worker, which shares the pipes, is gone.
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=200).stdout == b"True\n"
+
+
 def test_workers_neither_run_the_script_again_nor_need_its_standard_input(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
