@@ -31,7 +31,22 @@ class SchemePolicy(Displayed):
 
 
 @dataclass(frozen=True, repr=False)
-class Selectability(Displayed):
+class _Proven(Displayed):
+    arrival: str
+    order: tuple[str, ...] | None
+    selected: Mapping[str, Fraction]
+    weights: Mapping[str, Fraction]
+    scheme: tuple[SchemePolicy, ...] = field(repr=False)
+
+    def _json(self, numbers: Json) -> Json:
+        order = {} if self.order is None else {"order": list(self.order)}
+        scheme = {"scheme": [policy.to_json() for policy in self.scheme]} if self.scheme else {}
+        by_id = {"selected": texts(self.selected), "weights": texts(self.weights)}
+        return {"format": FORMAT, "arrival": self.arrival, **numbers, **order, **by_id, **scheme}
+
+
+@dataclass(frozen=True, repr=False)
+class Selectability(_Proven):
     """The `value` c of the best scheme for this `arrival`, in this `order` if there is one.
 
     The `scheme` is a mixture of policies. It proves c from below, as each element's chance to be `selected`
@@ -39,34 +54,18 @@ class Selectability(Displayed):
     """
 
     value: Fraction
-    arrival: str
-    order: tuple[str, ...] | None
-    selected: Mapping[str, Fraction]
-    weights: Mapping[str, Fraction]
-    scheme: tuple[SchemePolicy, ...] = field(repr=False)
 
     def to_json(self) -> Json:
         """Returns the output of `selectability --json`."""
-        return {"format": FORMAT, "arrival": self.arrival, "value": text(self.value), **_proofs(self)}
+        return self._json({"value": text(self.value)})
 
 
 @dataclass(frozen=True, repr=False)
-class SelectabilityBounds(Displayed):
+class SelectabilityBounds(_Proven):
     """What a limit left: the `bounds`, and the proofs of both, as in Selectability."""
 
     bounds: Unfinished
-    arrival: str
-    order: tuple[str, ...] | None
-    selected: Mapping[str, Fraction]
-    weights: Mapping[str, Fraction]
-    scheme: tuple[SchemePolicy, ...] = field(repr=False)
 
     def to_json(self) -> Json:
         """Returns the output of `selectability --json` at a limit."""
-        return {"format": FORMAT, "arrival": self.arrival, **versioned_body(self.bounds), **_proofs(self)}
-
-
-def _proofs(result: Selectability | SelectabilityBounds) -> Json:
-    order = {} if result.order is None else {"order": list(result.order)}
-    scheme = {"scheme": [policy.to_json() for policy in result.scheme]} if result.scheme else {}
-    return {**order, "selected": texts(result.selected), "weights": texts(result.weights), **scheme}
+        return self._json(versioned_body(self.bounds))

@@ -175,8 +175,8 @@ def _result(
     selected = {e: to_fraction(chance) for e, chance in chances.items()}
     order = {"given": ids, "worst": tuple(dict.fromkeys([*above.ids, *ids]))}.get(arrival)
     if reason is None or below.lower == above.upper:
-        return Selectability(to_fraction(above.upper), arrival, order, selected, weights, tuple(scheme))
+        return Selectability(arrival, order, selected, weights, tuple(scheme), to_fraction(above.upper))
     if sum(column.size for _, column in below.mixture) > _MOST_ENTRIES:
         scheme = []
     bounds = Unfinished("limit", reason, to_fraction(below.lower), to_fraction(above.upper))
-    return SelectabilityBounds(bounds, arrival, order, selected, weights, tuple(scheme))
+    return SelectabilityBounds(arrival, order, selected, weights, tuple(scheme), bounds)
