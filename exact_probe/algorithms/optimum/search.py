@@ -4,42 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import AbstractContextManager
-from functools import lru_cache, reduce
-from math import lcm, prod
+from typing import TYPE_CHECKING
 
-from ...base.bits import members
-from ...base.limits import check, checked, deep_recursion
-from ...base.rationals import to_fmpq
+from ...base.bits import first, members
+from ...base.limits import check, deep_recursion
 from ...engines.states.rules import Bundle
-from ...engines.states.space import Space
 from ...model.instance import Element, Instance
-from .dominance import Dominance
+from .scaled import Scaled
 from .symmetry import Symmetry
 from .upper_bounds import hub_upper_bounds
 
+if TYPE_CHECKING:
+    from .pruning import BranchAndBound
 
-class Search:
-    """Optimal values of the states of some elements, as integers over the common denominator `scale`.
+_PRUNED_FROM, _PRUNED_UP_TO = 14, 64  # elements of a component of the start, for which a relaxation is sought
+_SMALL = 7  # elements; such a component is met too often for a bound to save work
 
-    A value is linear in the p of each live element, so `scale` needs each denominator only once.
-    """
+
+class Search(Scaled):
+    """Optimal values of the states of some elements, as integers over the common denominator `scale`."""
 
     def __init__(self, instance: Instance, among: Iterable[Element]) -> None:
-        self.elements = elements = sorted(among, key=lambda e: (to_fmpq(e.w), to_fmpq(e.p)), reverse=True)
-        self.space = Space.of(instance, [e.id for e in elements])
-        weight_scale = reduce(lcm, checked({e.w.denominator for e in elements}), 1)
-        self.scale = prod(checked(e.p.denominator for e in elements), start=weight_scale)
-        self.odds = [(e.p.numerator, e.p.denominator - e.p.numerator, e.p.denominator) for e in elements]
-        self.weight: list[int] = []
-        self.gain: list[int] = []
-        for e in checked(elements):
-            self.weight.append(self.scale // e.w.denominator * e.w.numerator)
-            self.gain.append(self.weight[-1] // e.p.denominator * e.p.numerator)
-        self.total_gain = lru_cache(2**16)(lambda free: sum(self.gain[e] for e in members(free)))
-        self.dominance = Dominance(self.space, elements, self.gain)
-        self.symmetry = Symmetry(self.space, elements)
-        self.values: dict[int, int] = {}
+        super().__init__(instance, among)
+        self.symmetry = Symmetry(self.space, self.elements)
         self.form_values: dict[Hashable, int] = {}
+        self._root_of: dict[int, int] = {}
+        self._prunings: dict[int, BranchAndBound | None] = {}
+        # Where elements repeat, so do the best choices, and no bound can tell equal choices apart.
+        if len(self.elements) >= _PRUNED_FROM and not self.symmetry.useful:
+            for root in self.space.split(self.space.start)[1]:
+                if _PRUNED_FROM <= (live := root & self.space.elements).bit_count() <= _PRUNED_UP_TO:
+                    self._root_of |= dict.fromkeys(members(live), root)
 
     def stack_room(self) -> AbstractContextManager[None]:
         """Returns a block with enough stack: each level removes an element or a unit of capacity."""
@@ -59,11 +54,29 @@ class Search:
 
     def first_step(self, component: int) -> tuple[int | None, int]:
         """Returns (a best first probe, _), or (None, elements that an optimal policy can do without)."""
+        if self._root_of and (pruning := self._pruning(component)):
+            return pruning.search(component, self.value(component) - 1)[1:]
         bundles = self.space.bundles_of(component)
         narrowed = self.dominance.narrow(component, bundles, self.space.private(component, bundles))
         return self._best(component, bundles, *narrowed)[1], narrowed[1]
 
+    def _pruning(self, component: int) -> BranchAndBound | None:
+        """Returns the branch and bound that takes over this component, if there is one."""
+        root = self._root_of.get(first(component))
+        if root is None or (component & self.space.elements).bit_count() <= _SMALL:
+            return None
+        if root not in self._prunings:
+            from .pruning import BranchAndBound, relaxation_for
+
+            relaxation = relaxation_for(self, root)
+            self._prunings[root] = (
+                None if relaxation is None else BranchAndBound(self, relaxation, self._solve, _SMALL)
+            )
+        return self._prunings[root]
+
     def _solve(self, component: int) -> int:
+        if self._root_of and (pruning := self._pruning(component)):
+            return pruning.search(component, -1)[0]
         check()
         bundles = self.space.bundles_of(component)
         private = self.space.private(component, bundles)
