@@ -128,7 +128,9 @@ def text(value: Fraction | int) -> str:
     top, bottom = value.numerator, value.denominator
     if bottom == 1:
         return str(top if top.bit_length() < 64 else fmpz(top))
-    return f"{fmpz(top)}/{fmpz(bottom)}"
+    return (
+        f"{top}/{bottom}" if top.bit_length() + bottom.bit_length() < 1000 else f"{fmpz(top)}/{fmpz(bottom)}"
+    )
 
 
 fraction_text = text  # its public name
@@ -207,7 +209,10 @@ numbers.Rational.register(_Reduced)
 
 def to_fraction(value: fmpq) -> Fraction:
     """Returns FLINT's rational as Python's."""
-    fraction: Fraction = Fraction(_Reduced(int(value.p), int(value.q)))  # type: ignore[call-overload]
+    top, bottom = int(value.p), int(value.q)
+    if bottom.bit_length() < 500:
+        return Fraction(top, bottom)
+    fraction: Fraction = Fraction(_Reduced(top, bottom))  # type: ignore[call-overload]
     return fraction
 
 

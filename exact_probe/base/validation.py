@@ -250,13 +250,19 @@ def encoded(value: Any) -> Any:
     """
     if value is None or isinstance(value, str):
         return value
+    if type(value) is dict:
+        # A large result is mostly fractions by id, and long runs of them are one object.
+        made, last, written = {}, None, None
+        for key, entry in value.items():
+            if entry is not last:
+                last, written = (entry, text(entry)) if type(entry) is Fraction else (None, encoded(entry))
+            made[key if type(key) is str else encoded(key)] = None if entry is None else written
+        return made
     if isinstance(value, int | Fraction):
         return count_json(value) if isinstance(value, int) else text(value)
     if isinstance(value, tuple | list):
         return encoded(value._asdict()) if hasattr(value, "_asdict") else [encoded(one) for one in value]
-    if isinstance(value, Mapping):
-        return {encoded(key): encoded(entry) for key, entry in value.items()}
-    return value.json_body()
+    return encoded(dict(value)) if isinstance(value, Mapping) else value.json_body()
 
 
 def require_type(name: str, value: object, expected: type) -> None:

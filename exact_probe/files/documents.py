@@ -25,6 +25,8 @@ MAX_NESTING = 100
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _STRUCTURE = re.compile(_STRING.pattern + r"|[\[\]{}:]", re.DOTALL)
+_DEPTH_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")  # 1 and −1, as signed bytes
+_NOT_BRACKETS = bytes(set(range(256)).difference(b"[{]}"))
 
 
 class Document(Protocol):
@@ -95,8 +97,9 @@ def read_document(path: Path, build: Callable[[Any], T], *, key: str | None = No
 
 def loads(words: str) -> Any:
     """Returns parsed JSON in which a decimal, or a very long integer, is a Numeral that keeps its digits."""
-    brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", words))
-    if max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0) > MAX_NESTING:
+    bare = _STRING.sub("", words) if "\\" in words else "".join(words.split('"')[::2])
+    steps = bare.encode("ascii", "ignore").translate(_DEPTH_STEPS, _NOT_BRACKETS)
+    if max(accumulate(memoryview(steps).cast("b")), default=0) > MAX_NESTING:
         raise _too_deep(words)
 
     def unique(pairs: list[tuple[str, Any]]) -> Json:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ...base.limits import check, checked
-from ...base.rationals import to_fmpq, to_fraction
+from ...base.rationals import ONE, to_fmpq, to_fraction
 from ...engines.simplex import LinearProgram, Solution
 from ...model.constraints.base import Row
 from ...model.instance import Instance
@@ -19,6 +19,8 @@ from ...model.system import System
 from .matroids import separate_matroid
 from .sides import Side, gains_of, point_of, sides_of
 from .subsets import separate_by_subsets
+
+_UNIT = Fraction(1)
 
 
 def natural_lp(instance: Instance) -> Relaxation:
@@ -59,7 +61,7 @@ class _CuttingPlanes:
                     price = self.gains.pop(e) / source.side.scale[e]
                     self.loop_rows.append(_dual_row(source, Row({e: 1}, 0), price))
         self.program = LinearProgram()
-        self.variable = {e: self.program.add_column(gain, upper=1) for e, gain in self.gains.items()}
+        self.variable = {e: self.program.add_column(gain, upper=ONE) for e, gain in self.gains.items()}
         self.rows: list[tuple[_Source, Row]] = []
         for source, row in listed:
             self._add(source, row)
@@ -99,7 +101,8 @@ class _CuttingPlanes:
         }
         # A row that y = 1 meets can never bind.
         capacity = to_fmpq(row.capacity)
-        if any(load > capacity for load in accumulate(checked(entries.values()))):
+        loads = entries.values() if len(entries) < 50 else checked(entries.values())
+        if any(map(capacity.__lt__, accumulate(loads))):
             self.program.add_row(entries, capacity)
             self.rows.append((source, row))
 
@@ -124,8 +127,7 @@ def _sources(instance: Instance, whole_sides: bool) -> list[_Source]:
 
 def _dual_row(source: _Source, row: Row, price: fmpq) -> DualRow:
     check()
-    one = Fraction(1)
-    coefficients = {e: one if size == 1 else Fraction(size) for e, size in row.sizes.items() if size}
+    coefficients = {e: _UNIT if size == 1 else Fraction(size) for e, size in row.sizes.items() if size}
     return DualRow(
         source.side.name, source.position, coefficients, Fraction(row.capacity), to_fraction(price)
     )

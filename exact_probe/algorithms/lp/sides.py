@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ...base.rationals import ONE, ZERO, to_fmpq, to_fraction
+from ...base.rationals import ONE, to_fmpq, to_fraction
 from ...model.instance import Instance
 from ...model.system import System
 
@@ -37,4 +37,4 @@ def gains_of(instance: Instance) -> dict[str, fmpq]:
 
 def point_of(instance: Instance, y: Mapping[str, fmpq]) -> dict[str, Fraction]:
     """Returns y for every element."""
-    return {e: to_fraction(y.get(e, ZERO)) for e in instance.ids}
+    return dict.fromkeys(instance.ids, Fraction(0)) | {e: to_fraction(value) for e, value in y.items()}

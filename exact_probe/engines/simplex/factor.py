@@ -100,7 +100,7 @@ def dot(dense: Vector, sparse: Vector) -> fmpq:
     result = ZERO
     for index, entry in sparse.items():
         if index in dense:
-            result += dense[index] * entry
+            result += dense[index] if entry is ONE else dense[index] * entry
     return result
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
+from contextlib import suppress
 from itertools import accumulate
 
 import highspy
@@ -14,15 +16,22 @@ from .highs import new_highs, run_highs
 from .model import Model
 
 _HUGE = fmpq(10**15)
-_INTERIOR_FROM = 1500  # rows, from which the interior point method is the faster one
+# The interior point method is the faster one from this many rows, unless their mean length is so short
+# that a basis is nearly a forest.
+_INTERIOR_FROM, _SHORT_ROW = 1500, 5
 
 
 def guess_basis(model: Model) -> tuple[set[int], set[int]] | None:
     """Returns the basic variables and those at their upper bounds, or None if HiGHS offers no basis."""
+    height = len(model.rows)
+    interior = height >= _INTERIOR_FROM and sum(map(len, model.rows)) > _SHORT_ROW * height
     highs = new_highs(
-        solver="ipm" if len(model.rows) >= _INTERIOR_FROM else "simplex",
-        simplex_iteration_limit=100 * (len(model.rows) + len(model.columns)),
+        solver="ipm" if interior else "simplex",
+        simplex_iteration_limit=100 * (height + len(model.columns)),
         ipm_iteration_limit=200,
+        ipm_optimality_tolerance=1e-4,  # the crossover to a basis does the rest sooner
+        start_crossover_tolerance=1e-4,
+        presolve="off",  # the callers leave out what cannot bind, so it finds too little to pay
     )
     highs.passModel(_in_floats(model))
     run_highs(highs)  # a basis that is not optimal is still a start
@@ -43,17 +52,16 @@ def _in_floats(model: Model) -> highspy.HighsLp:
     lp = highspy.HighsLp()
     variables = range(len(model.columns))
     lp.num_col_, lp.num_row_ = len(variables), len(model.rows)
-    top = max(map(abs, model.costs.values()), default=ONE)
-    lp.col_cost_ = [-float(model.costs.get(v, ZERO) / top) for v in variables]
+    lp.col_cost_ = [-cost for cost in _scaled([model.costs.get(v, ZERO) for v in variables], ZERO)[0]]
     lp.col_lower_ = [0.0] * len(variables)
     lp.col_upper_ = [_clipped(model.upper[v]) if v in model.upper else math.inf for v in variables]
     entries: list[float] = []
     bounds = []
     for row, bound in zip(model.rows, model.bounds, strict=True):
         check()
-        top = max(map(abs, row.values()), default=ONE)
-        entries += [float(entry / top) for entry in row.values()]
-        bounds.append(_clipped(bound / top))
+        scaled, limit = _scaled(row.values(), bound)
+        entries += scaled
+        bounds.append(limit)
     lp.row_upper_ = bounds
     lp.row_lower_ = [bound if ~row in model.upper else -math.inf for row, bound in enumerate(bounds)]
     lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
@@ -63,5 +71,15 @@ def _in_floats(model: Model) -> highspy.HighsLp:
     return lp
 
 
+def _scaled(values: Collection[fmpq], bound: fmpq) -> tuple[list[float], float]:
+    """Returns the values and the bound, over the largest of the values."""
+    with suppress(OverflowError):
+        floats = [1.0 if value is ONE else float(value) for value in values]
+        if 1e-100 < (top := max(map(abs, floats), default=1.0)) < 1e100:
+            return [value / top for value in floats], max(-1e15, min(float(bound) / top, 1e15))
+    exact_top = max(map(abs, values), default=ONE) or ONE
+    return [float(value / exact_top) for value in values], _clipped(bound / exact_top)
+
+
 def _clipped(value: fmpq) -> float:
-    return float(max(-_HUGE, min(value, _HUGE)))
+    return 1.0 if value is ONE else float(max(-_HUGE, min(value, _HUGE)))

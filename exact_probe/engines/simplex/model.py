@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import reduce
 
 from flint import fmpq, fmpz
 
-from ...base.limits import check
+from ...base.limits import check, checked
 from ...base.rationals import ONE, ZERO, total
 from ...errors import CertificateError
 from .factor import Vector, dot
@@ -31,21 +30,27 @@ class Model:
     def reduced_costs(self, costs: Vector, prices: Vector, variables: Iterable[int]) -> tuple[Vector, fmpq]:
         """Returns `unit` times each variable's cost less its column's price, and that unit.
 
-        The unit clears the prices' denominators, which saves a long gcd in every sum.
+        Where the prices share most of a long denominator, the unit clears it, which saves a gcd in every sum.
         """
-        unit = fmpq(reduce(fmpz.lcm, {price.q for price in prices.values()}, fmpz(1)))
-        scaled = {row: price * unit for row, price in prices.items()}
+        unit = _common_unit(prices)
+        scaled = prices if unit == 1 else {row: price * unit for row, price in checked(prices.items())}
+        costs = costs if unit == 1 else {variable: cost * unit for variable, cost in checked(costs.items())}
         reduced = {}
         for variable in variables:
             check()
-            reduced[variable] = costs.get(variable, ZERO) * unit - dot(scaled, self.column(variable))
+            cost = costs.get(variable, ZERO)
+            for row, entry in self.column(variable).items():
+                if row in scaled:
+                    cost -= scaled[row] if entry is ONE else scaled[row] * entry
+            reduced[variable] = cost
         return reduced, unit
 
     def confirm_optimal(self, x: Vector, prices: Vector) -> tuple[fmpq, Vector]:
         """Returns the optimum and the bounds' prices, once `x` is feasible and worth what is proved."""
         self._confirm_within(x, self.bounds, self.upper)
         bound, uncovered = self._dual_bound(prices, self.costs)
-        _confirm(dot(x, self.costs) == bound, "the primal and dual values differ")
+        value = _long_sum(amount * self.costs.get(variable, ZERO) for variable, amount in x.items())
+        _confirm(value == bound, "the primal and dual values differ")
         return bound, uncovered
 
     def confirm_infeasible(self, prices: Vector) -> None:
@@ -63,19 +68,40 @@ class Model:
         for index, row in enumerate(self.rows):
             check()
             slacks[~index] = bounds[index] - dot(x, row)
-        for variable, value in (x | slacks).items():
-            _confirm(0 <= value <= upper.get(variable, value), "the point is infeasible")
+        within = (ZERO <= value <= upper.get(variable, value) for variable, value in (x | slacks).items())
+        _confirm(all(within), "the point is infeasible")
 
     def _dual_bound(self, prices: Vector, costs: Vector) -> tuple[fmpq, Vector]:
         """Returns the bound that the prices prove, and the part of each cost that they leave uncovered."""
         _confirm(
-            all(price >= 0 or ~row in self.upper for row, price in prices.items()), "a price is negative"
+            all(price >= ZERO or ~row in self.upper for row, price in prices.items()), "a price is negative"
         )
         reduced, unit = self.reduced_costs(costs, prices, range(len(self.columns)))
-        uncovered = {variable: cost for variable, cost in reduced.items() if cost > 0}
+        uncovered = {variable: cost for variable, cost in reduced.items() if cost > ZERO}
         _confirm(uncovered.keys() <= self.upper.keys(), "the prices do not cover a cost")
-        rows = total(price * unit * self.bounds[row] for row, price in prices.items())
-        return (rows + dot(self.upper, uncovered)) / unit, {v: cost / unit for v, cost in uncovered.items()}
+        uncovered = {variable: cost / unit for variable, cost in checked(uncovered.items())}
+        rows = _long_sum(price * self.bounds[row] for row, price in prices.items())
+        return rows + _long_sum(
+            cost * self.upper[variable] for variable, cost in uncovered.items()
+        ), uncovered
+
+
+def _common_unit(prices: Vector) -> fmpq:
+    """Returns the prices' common denominator, or 1 if that is far longer than most of their own."""
+    denominators = [price.q for price in prices.values()]
+    longest, unit = 4 * sum(map(fmpz.bit_length, denominators)) // max(len(prices), 1), fmpz(1)
+    for denominator in checked(denominators):
+        if unit % denominator and (unit := unit.lcm(denominator)).bit_length() > longest:
+            return ONE
+    return fmpq(unit)
+
+
+def _long_sum(values: Iterable[fmpq]) -> fmpq:
+    """Returns the sum, taken in small groups, so that few terms meet the long denominator of the whole."""
+    terms = list(values)
+    while len(terms) > 8:
+        terms = [total(terms[start : start + 8]) for start in checked(range(0, len(terms), 8))]
+    return total(terms)
 
 
 def _confirm(holds: bool, failure: str) -> None:

@@ -66,18 +66,18 @@ class Simplex:
         return self.factor.solve_transposed({v: costs[v] for v in self.factor.basis if v in costs})
 
     def _can_move(self, variable: int) -> bool:
-        return variable not in self.factor.basis and self.model.upper.get(variable) != 0
+        return variable not in self.factor.basis and bool(self.model.upper.get(variable, ONE))
 
     def _profits(self, costs: Vector, prices: Vector) -> tuple[Vector, fmpq]:
         """Returns `Model.reduced_costs` of the variables that would gain by leaving their bounds."""
         movable = filter(self._can_move, range(-len(self.model.rows), len(self.model.columns)))
         reduced, unit = self.model.reduced_costs(costs, prices, movable)
-        return {v: cost for v, cost in reduced.items() if cost and (cost < 0) == (v in self.raised)}, unit
+        return {v: cost for v, cost in reduced.items() if cost and (cost < ZERO) == (v in self.raised)}, unit
 
     def _violations(self) -> Vector:
         """Returns how far each variable is above its upper bound, or (negative) below 0."""
         upper = self.model.upper
-        below = {v: value for v, value in self.x.items() if value < 0}
+        below = {v: value for v, value in self.x.items() if value < ZERO}
         return below | {v: value - upper[v] for v, value in self.x.items() if v in upper and value > upper[v]}
 
     def _ranked(self, scores: Vector) -> list[int]:

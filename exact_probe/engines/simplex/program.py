@@ -53,7 +53,7 @@ class LinearProgram:
     ) -> int:
         """Returns the index of a new variable, with these entries in existing rows."""
         model, variable = self._model, len(self._model.columns)
-        model.columns.append(self._vector(entries or {}))
+        model.columns.append(self._vector(entries) if entries else {})
         for row, entry in model.columns[variable].items():
             model.rows[row][variable] = entry
         if cost:
@@ -96,7 +96,9 @@ class LinearProgram:
 
     def _vector(self, entries: Mapping[int, Exact]) -> Vector:
         self._unguessed += len(entries)
-        return {index: _exact(entry) for index, entry in entries.items() if entry}
+        return {
+            index: each if type(each) is fmpq else _exact(each) for index, each in entries.items() if each
+        }
 
 
 def _exact(value: Exact) -> fmpq:
