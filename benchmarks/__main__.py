@@ -6,9 +6,8 @@ import json
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import suppress
 from fractions import Fraction
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from random import Random
 from statistics import geometric_mean, median
@@ -26,10 +25,18 @@ from .measuring import run, solved
 HERE = Path(__file__).parent
 ANSWERS = json.loads((HERE / "instances" / "answers.json").read_text())
 COMMAND = Path(sys.executable).with_name("exact-probe")
+# Each list starts at the largest size that a minute might reach.
+REACH = {
+    "sparse": (36, 34, 32, 30),
+    "knapsacks": (28, 26, 24),
+    "graphic": (18, 17, 16),
+    "hiring": (32, 30),
+    "complete": (12, 11),
+}
 
 
 class Files:
-    """Finds or makes the instance of a name: "hiring-16", "hiring-16#2" with a seed, or "pool-11"."""
+    """Finds or makes the instance of a name: "hiring-16", "hiring-16#2" with a seed, or "pool-32"."""
 
     def __init__(self, scratch: Path, data: Path) -> None:
         self.scratch = scratch
@@ -88,20 +95,25 @@ def alone(files: Files, solver: str, *names: str) -> None:
 
 
 def storm(files: Files) -> None:
-    """The optimum beside Storm: the stored instances, then other seeds and pools."""
-    stored = ("complete-8", "hiring-16", "knapsacks-16", "sparse-20")
-    beside(files, "storm", "optimal", *stored, "pool-11", "pool-26")
-    seeded = (f"{name}#{seed}" for name in stored for seed in (1, 2))
-    beside(files, "storm", "optimal", *seeded, "pool-15", "pool-25")
+    """The optimum beside Storm: three seeds of each family, and the first three pools of 20 to 28 swaps."""
+    sizes = ("complete-8", "hiring-16", "knapsacks-16", "sparse-20")
+    drawn = (f"kidney-32#{seed}" for seed in count(1))
+    pools = (name for name in drawn if 20 <= len(FAMILIES["kidney"](32, Random(name)).elements) <= 28)
+    beside(
+        files,
+        "storm",
+        "optimal",
+        *(f"{name}#{seed}" for name in sizes for seed in (1, 2, 3)),
+        *islice(pools, 3),
+    )
 
 
 def larger(files: Files) -> None:
-    """Instances with no peer: the optimum, then greedy's and rounding's values, then their plans."""
-    stored = ("sparse-28", "complete-10", "knapsacks-20", "hiring-20")
-    alone(files, "optimal", *stored, "pool-32", "pool-35", "pool-41")
-    alone(files, "greedy", "pool-72", "pool-83", "pool-127")
-    alone(files, "rounding", "pool-32", "pool-35", "pool-41", "pool-52")
-    alone(files, "plans", "pool-127", "lp-20000")
+    """Instances with no peer: the optimum, greedy's and rounding's values, the LP with both guarantees."""
+    alone(files, "optimal", "sparse-28", "complete-10", "knapsacks-20", "hiring-20", "pool-32", "pool-35")
+    alone(files, "greedy", "pool-72", "pool-120", "kidney-128#1", "sparse-300#1")
+    alone(files, "rounding", "pool-32", "pool-35")
+    alone(files, "plans", "pool-120", "lp-20000")
 
 
 def lp(files: Files) -> None:
@@ -116,6 +128,12 @@ def lp(files: Files) -> None:
             name, "lp", qsopt.value_in(solution.read_text()), rational(json.loads(own.output)["lp"]["value"])
         )
         row(name, theirs.seconds, own.seconds, theirs.seconds / own.seconds, theirs.megabytes, own.megabytes)
+    print()
+    row("instance", "ours s", "growth", "ours MB")
+    sparse = files.each("sparse-10000#1", "sparse-100000#1")
+    runs = {name: run(COMMAND, "solve", path, "--only", "lp", "--json") for name, path in sparse}
+    for name, own in runs.items():
+        row(name, own.seconds, own.seconds / runs["sparse-10000#1"].seconds, own.megabytes)
     print()
 
 
@@ -138,22 +156,16 @@ def startup(files: Files) -> None:
 
 
 def reach(files: Files) -> None:
-    """For each family, the last size whose optimum comes within a minute. It takes about ten minutes."""
-    row("family", "size", "seconds", "MB")
-    sizes = {
-        "complete": (10, 1),
-        "sparse": (24, 2),
-        "hiring": (24, 2),
-        "knapsacks": (20, 1),
-        "graphic": (16, 2),
-    }
-    for family, (start, step) in sizes.items():
-        last: tuple[object, ...] = (f"below {start}",)
-        with suppress(TimeoutError):
-            for size in count(start, step):
-                for _, path in files.each(f"{family}-{size}#1"):
-                    last = size, *solved("optimal", path, seconds=60)[1:]
-        row(family, *last)
+    """For each family, sizes down to the first whose optimum comes within a minute."""
+    row("instance", "seconds", "MB")
+    for family, sizes in REACH.items():
+        for name, path in files.each(*(f"{family}-{size}#1" for size in sizes)):
+            try:
+                row(name, *solved("optimal", path, seconds=60)[1:])
+                break
+            except TimeoutError:
+                row(name, "over 60")
+    print()
 
 
 PARTS = {part.__name__: part for part in (storm, larger, lp, oracle, startup, reach)}

@@ -28,17 +28,12 @@ class Model:
         return self.columns[variable] if variable >= 0 else {~variable: ONE}
 
     def reduced_costs(self, costs: Vector, prices: Vector, variables: Iterable[int]) -> tuple[Vector, fmpq]:
-        """Returns `unit` times each variable's cost less its column's price, and that unit.
-
-        Where the prices share most of a long denominator, the unit clears it, which saves a gcd in every sum.
-        """
-        unit = _common_unit(prices)
-        scaled = prices if unit == 1 else {row: price * unit for row, price in checked(prices.items())}
-        costs = costs if unit == 1 else {variable: cost * unit for variable, cost in checked(costs.items())}
+        """Returns `unit` times each variable's cost less its column's price, and that unit of `_cleared`."""
+        scaled, unit = _cleared(prices)
         reduced = {}
         for variable in variables:
             check()
-            cost = costs.get(variable, ZERO)
+            cost = costs.get(variable, ZERO) * unit
             for row, entry in self.column(variable).items():
                 if row in scaled:
                     cost -= scaled[row] if entry is ONE else scaled[row] * entry
@@ -49,8 +44,7 @@ class Model:
         """Returns the optimum and the bounds' prices, once `x` is feasible and worth what is proved."""
         self._confirm_within(x, self.bounds, self.upper)
         bound, uncovered = self._dual_bound(prices, self.costs)
-        value = _long_sum(amount * self.costs.get(variable, ZERO) for variable, amount in x.items())
-        _confirm(value == bound, "the primal and dual values differ")
+        _confirm(_long_dot(self.costs, x) == bound, "the primal and dual values differ")
         return bound, uncovered
 
     def confirm_infeasible(self, prices: Vector) -> None:
@@ -64,10 +58,7 @@ class Model:
         _confirm(dot(ray, self.costs) > 0, "the ray does not gain")
 
     def _confirm_within(self, x: Vector, bounds: Sequence[fmpq], upper: Vector) -> None:
-        slacks = {}
-        for index, row in enumerate(self.rows):
-            check()
-            slacks[~index] = bounds[index] - dot(x, row)
+        slacks = {~index: bounds[index] - dot(x, row) for index, row in enumerate(checked(self.rows))}
         within = (ZERO <= value <= upper.get(variable, value) for variable, value in (x | slacks).items())
         _confirm(all(within), "the point is infeasible")
 
@@ -79,26 +70,28 @@ class Model:
         reduced, unit = self.reduced_costs(costs, prices, range(len(self.columns)))
         uncovered = {variable: cost for variable, cost in reduced.items() if cost > ZERO}
         _confirm(uncovered.keys() <= self.upper.keys(), "the prices do not cover a cost")
-        uncovered = {variable: cost / unit for variable, cost in checked(uncovered.items())}
-        rows = _long_sum(price * self.bounds[row] for row, price in prices.items())
-        return rows + _long_sum(
-            cost * self.upper[variable] for variable, cost in uncovered.items()
-        ), uncovered
+        rows = _long_dot(dict(enumerate(self.bounds)), _cleared(prices)[0])
+        bound = (rows + _long_dot(self.upper, uncovered)) / unit
+        return bound, {variable: cost / unit for variable, cost in checked(uncovered.items())}
 
 
-def _common_unit(prices: Vector) -> fmpq:
-    """Returns the prices' common denominator, or 1 if that is far longer than most of their own."""
-    denominators = [price.q for price in prices.values()]
-    longest, unit = 4 * sum(map(fmpz.bit_length, denominators)) // max(len(prices), 1), fmpz(1)
+def _cleared(vector: Vector) -> tuple[Vector, fmpq]:
+    """Returns `unit` times the vector, and that unit.
+
+    Where the entries share most of a long denominator, the unit clears it, which saves a gcd in every sum.
+    Where each has a short one of its own, the common one would grow with the whole LP, so the unit is 1.
+    """
+    denominators = [entry.q for entry in vector.values()]
+    longest, unit = 8 * sum(map(fmpz.bit_length, denominators)) // max(len(vector), 1), fmpz(1)
     for denominator in checked(denominators):
         if unit % denominator and (unit := unit.lcm(denominator)).bit_length() > longest:
-            return ONE
-    return fmpq(unit)
+            return vector, ONE
+    return {index: fmpq(unit // entry.q * entry.p) for index, entry in checked(vector.items())}, fmpq(unit)
 
 
-def _long_sum(values: Iterable[fmpq]) -> fmpq:
-    """Returns the sum, taken in small groups, so that few terms meet the long denominator of the whole."""
-    terms = list(values)
+def _long_dot(dense: Vector, sparse: Vector) -> fmpq:
+    """Returns `dot`, summed in small groups, so that few terms meet the long denominator of the whole."""
+    terms = [dense[index] * entry for index, entry in checked(sparse.items()) if index in dense]
     while len(terms) > 8:
         terms = [total(terms[start : start + 8]) for start in checked(range(0, len(terms), 8))]
     return total(terms)
