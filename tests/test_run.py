@@ -217,5 +217,9 @@ def test_saving_never_replaces_an_input(tmp_path):
     assert path.read_bytes() == HIRING.read_bytes()
 
 
+def test_a_decimal_constant_is_printed_as_it_stands():
+    assert comparison(at_least("", Fraction("0.573"), Fraction("0.432"))) == "0.573 > 0.432"
+
+
 def test_a_near_miss_is_not_printed_as_a_tie():
     assert comparison(at_least("", Fraction(4999999, 10**7), Fraction(1, 2))) == "≈0.4999999 < 1/2"

@@ -49,7 +49,7 @@ def command(
     time_limit: float | None,
     memory_limit: float,
 ) -> int:
-    """Check the paper's statements.
+    """Check the statements of the paper, and of later ones.
 
     Each FILE is an instance or an auction, or - for standard input; without any, a built-in corpus is
     used. The exit code is 1 if a statement fails, and 3 if a limit left some check unfinished.

@@ -64,6 +64,8 @@ def comparison(finding: Finding) -> str:
 
 
 def _number(value: Fraction, digits: int) -> str:
+    if value < 1000 and value.denominator in (125, 250, 500, 1000):  # a constant in print, such as 0.573
+        return decimal(value, 6)
     return short(value) if value.denominator < 1000 and value < 1000 else f"≈{decimal(value, digits)}"
 
 

@@ -20,7 +20,7 @@ from .hypotheses import inner_matching, inner_matroid
 from .recomputed import Compared
 from .statement import Case, Picks, Subject, some, statement
 
-_LISTED_UP_TO = 7  # elements, of which a random order has 3^n histories
+_LISTED_UP_TO = 8  # elements, of which a random order has 3^n histories
 
 
 def _best_c(instance: Instance, arrival: str) -> Compared[Fraction]:
