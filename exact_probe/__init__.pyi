@@ -51,8 +51,10 @@ from .model.policies import OrderPolicy as OrderPolicy
 from .model.policies import Policy as Policy
 from .model.policies import RandomOrderPolicy as RandomOrderPolicy
 from .model.policies import RoundingPolicy as RoundingPolicy
+from .model.policies import SequencePolicy as SequencePolicy
 from .model.policies import StricterFamily as StricterFamily
 from .model.policies import TreePolicy as TreePolicy
+from .model.results import Attained as Attained
 from .model.results import Cover as Cover
 from .model.results import Dual as Dual
 from .model.results import DualRow as DualRow
@@ -72,6 +74,8 @@ from .model.results import Relaxation as Relaxation
 from .model.results import Report as Report
 from .model.results import Rounding as Rounding
 from .model.results import RoundingPlan as RoundingPlan
+from .model.results import SolvedBlock as SolvedBlock
+from .model.results import Split as Split
 from .model.results import Unfinished as Unfinished
 from .model.results import Value as Value
 from .model.selectability import SchemePolicy as SchemePolicy

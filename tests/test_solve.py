@@ -17,9 +17,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exact_probe as ep
-from exact_probe.algorithms.quick_bounds import row_bound, sure_weight
+from exact_probe.algorithms.quick_bounds import row_prices, sure_order
 from exact_probe.base import limits
 from exact_probe.base.sums import total_above, total_below
+from exact_probe.model.results import Split
 from exact_probe.solving.scheduling import share_time
 from exact_probe.testing import strategies as public
 from proofs_check import definitions as plain
@@ -222,14 +223,14 @@ def test_a_limit_never_carries_the_bounds_of_a_step_on_the_way(quantity):
 @given(public.instances(deadlines=True), st.integers(0, 150))
 def test_quick_bounds_are_true_wherever_they_stop(instance, seconds):
     with mock.patch.object(limits, "monotonic", iter(range(10**9)).__next__), ep.limit(seconds):
-        lower, upper = sure_weight(instance), row_bound(instance)
+        lower, upper = sure_order(instance)[0], Split(row_prices(instance)).bound
     assert lower <= ep.nonadaptive(instance).value <= ep.lp(instance).value <= upper
 
 
 def test_quick_bounds_meet_on_an_outer_partition():
     groups = ep.Partition((range(start, 60, 7), start) for start in range(7))
     instance = ep.Instance([ep.Element(e, "1/2", e * 37 % 61) for e in range(60)], outer=[groups])
-    assert sure_weight(instance) == ep.optimal(instance).value == row_bound(instance)
+    assert sure_order(instance)[0] == ep.optimal(instance).value == Split(row_prices(instance)).bound
 
 
 def test_bounds_of_long_numbers_are_short_and_rounded_outward():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
@@ -13,80 +13,81 @@ from ..base.rationals import ONE, ZERO, to_fmpq, to_fraction
 from ..base.sums import total_below
 from ..engines.evaluation.policies import evaluate
 from ..errors import LimitReached
+from ..model.constraints import Constraint
 from ..model.instance import Instance
 from ..model.policies import OrderPolicy
+from ..model.results import Dual, DualRow
 
 
-def sure_weight(instance: Instance) -> Fraction:
-    """Returns a lower bound on the best order. At a limit it is weaker, and still true."""
-    gains = _gains(instance)
-    return to_fraction(total_below(_until_limit(gains[e] for e in _unblockable(instance, gains))))
+def sure_order(instance: Instance) -> tuple[Fraction, OrderPolicy]:
+    """Returns what an order earns at least, and that order, whose probes no outcome can block.
 
-
-def row_bound(instance: Instance) -> Fraction:
-    """Returns an upper bound on the optimum and the natural LP. At a limit it is weaker, and still true."""
-    saved = total_below(_until_limit(_savings(instance, _gains(instance))))
-    return instance.expected_weight_bound - to_fraction(saved)
-
-
-def guided_bound(instance: Instance, y: Mapping[str, Fraction]) -> Fraction:
-    """Returns a lower bound on the best order: what the LP's support earns by falling weight.
-
-    The support is sparse, so this is far quicker to evaluate than greedy.
+    At a limit it is shorter, and still right.
     """
-    support = sorted((e for e in instance.elements if y[e.id]), key=lambda e: (e.w, e.p), reverse=True)
-    try:
-        return evaluate(instance, OrderPolicy(e.id for e in support)).value
-    except LimitReached as reached:
-        return reached.lower or Fraction(0)
-
-
-def _gains(instance: Instance) -> dict[str, fmpq]:
-    return {each.id: to_fmpq(each.p) * to_fmpq(each.w) for each in instance.elements}
-
-
-def _until_limit(terms: Iterable[fmpq]) -> Iterator[fmpq]:
+    gains, taken = _gains(instance), list[str]()
     with suppress(LimitReached):
-        yield from terms
+        rules = (*instance.inner, *instance.outer_with_chain)
+        taken.extend(greedy_set(rules, sorted(gains, key=gains.__getitem__, reverse=True)))
+    return to_fraction(total_below(gains[e] for e in taken)), OrderPolicy(instance.by_deadline(taken))
 
 
-def _unblockable(instance: Instance, gains: Mapping[str, fmpq]) -> Iterator[str]:
-    """Yields, by falling gain, elements that are allowed in turn even if all of them are active."""
-    rows_of: dict[str, list[tuple[int, int]]] = {e: [] for e in gains}
+def row_prices(instance: Instance) -> Dual:
+    """Returns a dual of the natural LP, which prices each row in turn. At a limit it is weaker, and still
+    true.
+    """
+    unpaid, priced = _gains(instance), []
+    p = {each.id: to_fmpq(each.p) for each in instance.elements}
+    with suppress(LimitReached):
+        for side, system, share in (
+            ("outer", instance.outer, dict.fromkeys(p, ONE)),
+            ("inner", instance.inner, p),
+        ):
+            rows = [
+                (n, row) for n, each in enumerate(checked(system)) for row in each.rows_on(instance.ids) or ()
+            ]
+            for index, (sizes, capacity) in checked(sorted(rows, key=lambda entry: len(entry[1].sizes))):
+                loads = {e: share[e] * to_fmpq(size) for e, size in sizes.items() if size and e in unpaid}
+                if price := _price(loads, to_fmpq(capacity), unpaid):
+                    unpaid |= {e: max(unpaid[e] - price * load, ZERO) for e, load in checked(loads.items())}
+                    coefficients = {e: Fraction(size) for e, size in sizes.items() if size}
+                    priced.append(DualRow(side, index, coefficients, Fraction(capacity), to_fraction(price)))
+    return Dual(tuple(priced), {e: to_fraction(rest) for e, rest in unpaid.items() if rest})
+
+
+def guided_order(instance: Instance, y: Mapping[str, Fraction]) -> tuple[Fraction, OrderPolicy]:
+    """Returns what the LP's support earns at least by falling weight, and that order."""
+    support = sorted((e for e in instance.elements if y[e.id]), key=lambda e: (e.w, e.p), reverse=True)
+    order = OrderPolicy(e.id for e in support)
+    try:
+        return evaluate(instance, order).value, order
+    except LimitReached as reached:
+        return reached.lower or Fraction(0), order
+
+
+def greedy_set(constraints: Iterable[Constraint], order: Sequence[str]) -> Iterator[str]:
+    """Yields each id in turn that the constraints allow beside those yielded before."""
+    rows_of: dict[str, list[tuple[int, int]]] = {e: [] for e in order}
     residual: list[int] = []
     rowless = []
-    for constraint in checked((*instance.inner, *instance.outer)):
-        if (rows := constraint.binding_rows_on(gains)) is None:
+    for constraint in checked(constraints):
+        if (rows := constraint.binding_rows_on(rows_of)) is None:
             rowless.append(constraint)
         for sizes, capacity in rows or ():
             for e, size in sizes.items():
                 rows_of[e].append((len(residual), size))
             residual.append(capacity)
     taken: list[str] = []
-    for e in checked(sorted(gains, key=gains.__getitem__, reverse=True)):
-        deadline = instance.by_id[e].deadline
-        if (
-            (deadline is None or len(taken) < deadline)
-            and all(size <= residual[index] for index, size in rows_of[e])
-            and all(constraint.allows_ids([*taken, e]) for constraint in rowless)
-        ):
+    for e in checked(order):
+        fits = all(size <= residual[index] for index, size in rows_of[e])
+        if fits and all(constraint.allows_ids([*taken, e]) for constraint in rowless):
             for index, size in rows_of[e]:
                 residual[index] -= size
             taken.append(e)
             yield e
 
 
-def _savings(instance: Instance, unpaid: dict[str, fmpq]) -> Iterator[fmpq]:
-    """Yields what each row in turn takes off the sum of all gains, at its best price in the LP's dual."""
-    p = {each.id: to_fmpq(each.p) for each in instance.elements}
-    for system, share in ((instance.outer, dict.fromkeys(p, ONE)), (instance.inner, p)):
-        rows = [row for constraint in checked(system) for row in constraint.rows_on(instance.ids) or ()]
-        for row in checked(sorted(rows, key=lambda row: len(row.sizes))):
-            loads = {e: share[e] * to_fmpq(size) for e, size in row.sizes.items() if size and unpaid[e]}
-            price = _price(loads, to_fmpq(row.capacity), unpaid)
-            paid = {e: min(unpaid[e], price * load) for e, load in checked(loads.items())}
-            unpaid |= {e: unpaid[e] - amount for e, amount in paid.items()}
-            yield total_below([*paid.values(), -price * to_fmpq(row.capacity)])
+def _gains(instance: Instance) -> dict[str, fmpq]:
+    return {each.id: to_fmpq(each.p) * to_fmpq(each.w) for each in instance.elements if each.p and each.w}
 
 
 def _price(loads: Mapping[str, fmpq], residual: fmpq, unpaid: Mapping[str, fmpq]) -> fmpq:

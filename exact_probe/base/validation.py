@@ -68,6 +68,15 @@ def outcome(value: object) -> bool:
     return bool(value)
 
 
+def gap_share(value: object) -> Fraction:
+    """Returns a gap, as a share of the lower bound."""
+    if (share := nonnegative(value)) > 1 and "%" not in str(value):
+        raise InputError(
+            f'{shown(value)} would allow {decimal(100 * share)}%; for a percentage write "{decimal(share)}%"'
+        )
+    return share
+
+
 def whole(value: object, least: int = 0) -> int:
     """Returns a whole number that is at least `least`."""
     number = rational(value)

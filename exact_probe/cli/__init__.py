@@ -10,6 +10,7 @@ _COMMANDS = {
     name: f"{__name__}.{module}"
     for name, module in {
         "solve": "solve",
+        "next": "next",
         "sweep": "sweep",
         "evaluate": "evaluate",
         "draw": "draw",

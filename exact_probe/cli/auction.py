@@ -57,7 +57,7 @@ def command(
     else:
         _print(auction, shown)
     if policy is not None:
-        work.save_policy(report["posted"], policy)
+        work.save_policy("posted", report["posted"], policy)
     return work.exit_code(report.limited)
 
 

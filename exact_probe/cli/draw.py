@@ -8,11 +8,16 @@ from contextlib import nullcontext
 
 import click
 
+from ..base.limits import seconds_left
+from ..base.validation import field, gap_share
 from ..errors import at
 from ..files.documents import load, load_policy
 from ..files.text import name_of, require_outputs, write_text
+from ..model.results import Report
 from ..output.pictures import FORMATS, draw
 from .frame import for_output, limit_options, print_utf8
+from ..solving.solve import solve
+from .frame import gap_option
 from .progress import Work
 
 _BY_EXTENSION = {".dot": "dot", ".gv": "dot", ".mmd": "mermaid", ".mermaid": "mermaid", ".svg": "svg"}
@@ -27,6 +32,7 @@ _NOT_OURS = (".png", ".pdf", ".jpg", ".jpeg", ".gif", ".eps", ".html", ".json")
     "--depth", type=click.IntRange(0), metavar="N", help="Steps to show; by default as many as fit a page."
 )
 @click.option("--out", metavar="FILE", default="-", help="Write to this file (.txt, .dot, .mmd or .svg).")
+@gap_option
 @limit_options
 def command(
     file: str,
@@ -34,28 +40,38 @@ def command(
     format: str | None,
     depth: int | None,
     out: str,
+    gap: str | None,
     time_limit: float,
     memory_limit: float,
-) -> None:
+) -> int:
     """Draw a policy as a tree, with chances and values.
 
-    FILE is an instance. Without POLICY, its optimal policy is drawn. Either may be - for standard input.
+    FILE is an instance. Without POLICY, its optimal policy is drawn, or else the best plan found. Either may
+    be - for standard input.
     """
     work = Work(time_limit, memory_limit)
     if file == policy == "-":
         raise click.UsageError("only one of FILE and POLICY can be standard input")
     format = format or _format_of(out)
+    share = None if gap is None else field("--gap", gap_share, gap)
     require_outputs({"--out": out}, [file, policy], stdout=True)
     with work.reading():
         instance, loaded = load(file), None if policy is None else load_policy(policy)
+    report = Report({})
+    if loaded is None:
+        with work.limited():
+            report = solve(instance, "optimal", time_limit=0.75 * seconds_left(), gap=share)
+    code = work.exit_code(report.limited)
+    work.interrupted = False  # a first Ctrl-C ends the search, and its best plan is still drawn
     with work.or_else("nothing was drawn"), nullcontext() if policy is None else at(name_of(policy)):
-        picture = draw(instance, loaded, format=format, depth=depth)
+        picture = draw(instance, loaded or report["optimal"], format=format, depth=depth)
     if out != "-":
         write_text(out, picture)
     elif format == "text":
         write_text(out, for_output(picture))
     else:
         print_utf8(picture)
+    return code
 
 
 def _format_of(out: str) -> str:

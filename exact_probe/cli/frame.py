@@ -185,6 +185,12 @@ def say(words: str = "") -> None:
         click.echo(words.lstrip("\n"), err=True)
 
 
+def gap_option(function: F) -> F:
+    """Adds --gap."""
+    words = "Stop once a plan is proven within this share of the best, such as 3%."
+    return click.option("--gap", metavar="G", help=words)(function)
+
+
 def limit_options(function: F) -> F:
     """Adds --time-limit and --memory-limit."""
     return time_option()(memory_option(function))

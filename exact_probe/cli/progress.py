@@ -10,10 +10,13 @@ from contextlib import ExitStack, contextmanager
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
+import click
+
 from ..base.limits import limit, running, watched
-from ..errors import LimitReached
+from ..errors import InputError, LimitReached
 from ..files.documents import save
 from ..files.text import name_of
+from ..model.results import policy_to_follow
 from .frame import INTERRUPTED, LIMIT
 
 if TYPE_CHECKING:
@@ -62,12 +65,21 @@ class Work:
         except LimitReached as reached:
             raise (KeyboardInterrupt if self.interrupted else LimitReached(f"{loss}: {reached}")) from None
 
-    def save_policy(self, result: Any, path: str) -> None:
-        """Writes the policy of a result, which at a limit is the best one found."""
-        with self.or_else(f"{name_of(path)} was not written"):
-            if (policy := result.policy) is None:
-                raise LimitReached("no policy was found in time")
+    def save_policy(self, name: str, result: Any, path: str) -> None:
+        """Writes the policy of a result, and says so if that is only the best one found."""
+        status = getattr(result, "status", None)
+        try:
+            # An optimal tree is built only now, when the other quantities may have used up the time.
+            with self.reading():
+                if (policy := policy_to_follow(result)) is None:
+                    why = result.reason if status else "it has no policy"
+                    raise (LimitReached if status == "limit" else InputError)(f"{name}: {why}")
+        except (LimitReached, InputError) as error:
+            raise type(error)(f"{name_of(path)} was not written: {error}") from None
         save(policy, path)
+        best = "an optimal policy" if status is None else "the best policy found, which is not proven optimal"
+        what = best if name in ("optimal", "posted") else f"the policy of {name}"
+        click.echo(f"exact-probe: {name_of(path)} holds {what}", err=True)
 
     @contextmanager
     def reading(self) -> Iterator[None]:

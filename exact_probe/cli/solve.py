@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import click
 
 from ..algorithms.lp import RELAXATIONS
 from ..algorithms.rounding.rounding import SCHEMES
-from ..base.validation import field, sampling_rate
+from ..base.rationals import shown
+from ..base.validation import field, gap_share, one_of, sampling_rate
+from ..engines.evaluation.policies import next_probe
+from ..errors import InputError, NotApplicable
 from ..files.documents import load, load_point
 from ..files.text import require_outputs
+from ..model.instance import Instance
+from ..model.results import Unfinished, policy_to_follow
 from ..solving.quantities import QUANTITIES
 from ..solving.solve import SHOWN_BY_ALL, SHOWN_BY_DEFAULT, TAKING_Y, solve
 from .frame import limit_options, names, print_json, table_options
+from .frame import gap_option
 from .progress import Work
 
 
@@ -29,7 +37,9 @@ from .progress import Work
 @click.option(
     "--scheme", type=click.Choice(SCHEMES), default="standard", help="mixture: the best mixture of orders."
 )
-@click.option("--policy", metavar="OUT", help="Write the optimal tree to this file.")
+@gap_option
+@click.option("--policy", metavar="OUT", help="Write the best policy found, optimal or not, to this file.")
+@click.option("--policy-of", metavar="NAME", help="With --policy: write this quantity's policy instead.")
 def command(
     file: str,
     only: str | None,
@@ -41,12 +51,14 @@ def command(
     y: str | None,
     relaxation: str,
     scheme: str,
+    gap: str | None,
     policy: str | None,
+    policy_of: str | None,
 ) -> int:
     """Compute the optimum, the LP, greedy and rounding.
 
-    FILE is an instance, or - for standard input. At a limit, the exit code is 3 and what did not
-    finish has proven bounds.
+    FILE is an instance, or - for standard input. Where the optimum is out of reach you get a plan, with a
+    proven gap to the best. At a limit the exit code is 3, unless --gap was met.
     """
     work = Work(time_limit, memory_limit)
     if only is not None and everything:
@@ -59,23 +71,59 @@ def command(
         else names("--only", only, QUANTITIES)
     )
     rate = None if b is None else field("--b", sampling_rate, b)
+    share = None if gap is None else field("--gap", gap_share, gap)
+    if policy_of is not None and policy is None:
+        raise click.UsageError("--policy-of needs --policy OUT, the file to write")
+    owner = field("--policy-of", lambda name: one_of("name", name, QUANTITIES), policy_of or "optimal")
     require_outputs({"--policy": policy}, [file, y])
     with work.reading():
         instance = load(file)
         point = None if y is None else load_point(y, instance)
     with work.limited():
-        needed = asked if policy is None else [*asked, "optimal"]
+        needed = {*asked, *[owner][: policy is not None]}
+        by_default = only is None and needed == set(SHOWN_BY_DEFAULT)
         report = solve(
-            instance, needed, time_limit=None, b=rate, relaxation=relaxation, scheme=scheme, y=point
+            instance,
+            None if by_default else needed,
+            time_limit=None,
+            b=rate,
+            relaxation=relaxation,
+            scheme=scheme,
+            y=point,
+            gap=share,
         )
-    shown = report.restricted_to(asked)
+    printed = report.restricted_to(asked)
     if as_json:
-        print_json(shown.to_json())
+        print_json(printed.to_json())
     else:
         from ..output.tables import report_table
         from .terminal import print_table
 
-        print_table(report_table(shown), instance.name)
+        table = report_table(printed)
+        if getattr(printed.get("optimal"), "proof", None):
+            # The plan is what the reader came for, so it stands first.
+            table.notes[isinstance(printed["optimal"], Unfinished) : 0] = _first_probes(
+                instance, printed["optimal"]
+            )
+        print_table(table, instance.name)
     if policy is not None:
-        work.save_policy(report["optimal"], policy)
-    return work.exit_code(report.limited)
+        work.save_policy(owner, report[owner], policy)
+    met = share is not None and getattr(report.get("optimal"), "status", "within_gap") == "within_gap"
+    return work.exit_code(report.limited and (work.interrupted or not (met and "optimal" in report)))
+
+
+def _first_probes(instance: Instance, result: object) -> list[str]:
+    """Returns the plan's first steps in words, as far as no coin decides them."""
+    policy = policy_to_follow(result)
+    assert policy is not None
+    if (start := next_probe(instance, policy)) is None:
+        return []
+    steps = [f"Probe {shown(start)} first"]
+    for active, word in ((True, "active"), (False, "inactive")):
+        with suppress(InputError, NotApplicable):
+            then = next_probe(instance, policy, {start: active})
+            steps.append(f"if it is {word}, {'stop' if then is None else f'then {shown(then)}'}")
+    return [
+        "; ".join(steps) + ".",
+        '--policy writes the whole plan, and "exact-probe next" takes the answers as they come.',
+    ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -16,6 +16,7 @@ from ..base.validation import (
     MAX_ELEMENTS,
     Json,
     Label,
+    by_label,
     chance,
     count_json,
     document,
@@ -23,10 +24,12 @@ from ..base.validation import (
     items,
     label,
     nonnegative,
+    outcome,
     whole,
 )
-from ..errors import InputError
+from ..errors import InputError, at
 from .constraints import Constraint, Laminar
+from .minors import contracted
 from .problem import Problem, read_members
 from .system import System
 
@@ -124,6 +127,63 @@ class Instance(Problem):
     @cached_property
     def by_id(self) -> dict[str, Element]:
         return {element.id: element for element in self.elements}
+
+    def after(self, outcomes: Mapping[Any, bool]) -> Instance:
+        """Returns the instance that is left once these elements are probed, given whether each was active.
+
+        It has the elements that may still be probed. Raises InputError if no order of the probes keeps the
+        rules.
+
+        >>> from exact_probe import load, optimal
+        >>> rest = load("examples/hiring.json").after({"cy": False})
+        >>> rest.ids, optimal(rest).value
+        (('ana', 'bo'), Fraction(12, 5))
+        """
+        answers = by_label("outcomes", outcome, outcomes)
+        with at("outcomes"):
+            self.inner.require_known(answers)
+        probed, kept = list(answers), [e for e, active in answers.items() if active]
+        self._require_some_order(probed, kept)
+        rest = [
+            Element(e.id, e.p, e.w, e.deadline and e.deadline - len(probed))
+            for e in checked(self.elements)
+            if e.id not in answers and not self.why_forbidden(probed, kept, e.id)
+        ]
+        among = dict.fromkeys(e.id for e in rest)
+        inner, outer = (
+            [contracted(each, taken, among) for each in side]
+            for side, taken in ((self.inner, kept), (self.outer, probed))
+        )
+        return Instance(rest, inner, outer, self.name)
+
+    def _require_some_order(self, probed: Iterable[str], kept: Iterable[str]) -> None:
+        """Builds an order from its end. Any probe that may be last will do, as the rest are only freer."""
+        left, active = list(probed), set(kept)
+        while left:
+            for e in checked(reversed(left)):
+                before = [f for f in left if f != e]
+                if not (why := self.why_forbidden(before, [f for f in before if f in active], e)):
+                    left = before
+                    break
+            else:
+                others = ", ".join([*map(shown, before[:8]), *["…"][: len(before) > 8]])
+                where = f"after {others}" if before else "first"
+                raise InputError(
+                    f"no order of these answers keeps the rules; {shown(e)} cannot come {where}: {why}"
+                )
+
+    def why_forbidden(self, probed: Collection[str], kept: Collection[str], e: str) -> str | None:
+        """Returns why `e` may not be probed after these probes, of which `kept` were active, or else None."""
+        deadline = self.by_id[e].deadline
+        if e in probed:
+            return "it was probed already"
+        if deadline is not None and len(probed) >= deadline:
+            return f"it would be probe number {len(probed) + 1}, and its deadline is {deadline}"
+        for name, system, taken in (("outer", self.outer, probed), ("inner", self.inner, kept)):
+            for index, constraint in enumerate(system):
+                if not constraint.allows_ids([*taken, e]):
+                    return f"it does not fit {name}[{index}] ({constraint.kind})"
+        return None
 
     def by_deadline(self, ids: Iterable[str]) -> list[str]:
         """Returns the ids by rising deadline, with those that have none last. Ties keep their order here."""

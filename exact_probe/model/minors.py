@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
 
-from .constraints import Constraint
-from .constraints.base import Row
+from ..base.limits import checked
+from ..base.validation import Json
+from .constraints import Constraint, Explicit, Graphic, Knapsack, Laminar, Linear, Matching, Packing, Uniform
+from .constraints.base import Builtin, Row
+from .constraints.trees import RootedForest
+from .system import System
 
 
 class Minor(Constraint):
@@ -37,3 +43,57 @@ class Minor(Constraint):
         taken = set(self.taken)
         circuits = self.constraint.greedy_circuits([*self.taken, *ids])
         return {e: [f for f in rest if f not in taken] for e, rest in circuits.items()}
+
+    def to_json(self) -> Json:
+        if not isinstance(self.constraint, Builtin):
+            return self.constraint.to_json()
+        return Explicit(System(self.elements, (self,)).bases(), self.elements).to_json()
+
+
+def contracted(constraint: Constraint, taken: Iterable[str], among: Collection[str]) -> Constraint:
+    """Returns the minor, as a built-in kind wherever there is one that is as small and has the same LP."""
+    minor = Minor(constraint, taken, among)
+    if isinstance(constraint, Matching):
+        used = Counter(vertex for e in minor.taken for vertex in constraint.edges[e])
+        edges = {e: constraint.edges[e] for e in minor.elements}
+        left = {
+            v: constraint.capacities.get(v, constraint.capacity) - used[v]
+            for ends in edges.values()
+            for v in ends
+        }
+        return Matching(
+            edges, constraint.capacity, {v: most for v, most in left.items() if most != constraint.capacity}
+        )
+    if isinstance(constraint, Graphic):
+        forest = RootedForest({e: constraint.edges[e] for e in minor.taken})
+        return Graphic({e: [forest.root.get(v, v) for v in constraint.edges[e]] for e in minor.elements})
+    if isinstance(constraint, Linear):
+        return Linear(_quotient(constraint, minor), constraint.prime)
+    if isinstance(constraint, Explicit):
+        holding = (one for one in constraint.maximal_sets if set(minor.taken) <= set(one))
+        return Explicit(([e for e in one if e in among] for one in holding), minor.elements)
+    if isinstance(constraint, Uniform | Laminar):
+        return Laminar((list(sizes), int(most)) for sizes, most in minor.rows_on(among) or () if sizes)
+    if not constraint.is_matroid and (rows := minor.rows_on(among)) is not None:
+        return (
+            Knapsack(*rows[0])
+            if isinstance(constraint, Knapsack)
+            else Packing(row for row in rows if row.sizes)
+        )
+    return minor
+
+
+def _quotient(linear: Linear, minor: Minor) -> dict[str, list[Fraction]]:
+    """Returns the vectors modulo the span of those taken, by Gaussian elimination."""
+    vectors = {e: list(linear.vectors[e]) for e in (*minor.taken, *minor.elements)}
+    for e in checked(minor.taken):
+        pivot = vectors.pop(e)
+        at = next(n for n, entry in enumerate(pivot) if (entry % linear.prime if linear.prime else entry))
+        for f, own in vectors.items():
+            if linear.prime:
+                vectors[f] = [
+                    (x * pivot[at] - own[at] * y) % linear.prime for x, y in zip(own, pivot, strict=True)
+                ]
+            else:
+                vectors[f] = [x - own[at] * y / pivot[at] for x, y in zip(own, pivot, strict=True)]
+    return vectors

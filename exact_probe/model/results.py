@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from ..base.display import Displayed
-from ..base.rationals import text
+from ..base.rationals import text, to_fmpq, to_fraction
+from ..base.sums import total_above
 from ..base.validation import FORMAT, Json
 from ..base.version import VERSION
 from .policies import (
@@ -111,6 +112,56 @@ class Dual(Displayed):
 
     rows: tuple[DualRow, ...]
     elements: Mapping[str, Fraction]
+
+
+@dataclass(frozen=True, repr=False)
+class SolvedBlock(Displayed):
+    """Some elements with `weights` of their own, and the `value` of the best policy for them alone.
+
+    That policy keeps at most `seats` and probes at most `probes` of them. If `seats` is None, it obeys all
+    the instance's rules instead.
+    """
+
+    value: Fraction
+    weights: Mapping[str, Fraction]
+    seats: int | None = None
+    probes: int | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Split(Displayed):
+    """Proves an upper bound on the optimum: the `blocks` pay part of each w·p, and `dual` pays the rest.
+
+    The dual's rows hold in the LP that `relaxation` names.
+    """
+
+    dual: Dual
+    blocks: tuple[SolvedBlock, ...] = ()
+    relaxation: str = "natural"
+
+    @property
+    def bound(self) -> Fraction:
+        """The blocks' values and the dual's cost together, rounded up if they are very long."""
+        own = (*(block.value for block in self.blocks), *self.dual.elements.values())
+        rows = (to_fmpq(row.price) * to_fmpq(row.bound) for row in self.dual.rows)
+        return to_fraction(total_above([*map(to_fmpq, own), *rows]))
+
+
+@dataclass(frozen=True, repr=False)
+class Attained(Optimal):
+    """An optimum that a plan, the `witness`, was seen to earn, and that the `proof` shows none to pass."""
+
+    witness: Policy = field(repr=False)
+    proof: Split = field(repr=False)
+
+    def json_body(self) -> Json:
+        policy = self.tree_within(MAX_PRINTED_NODES) or self.witness
+        return {"value": text(self.value), "policy": policy.json_body(), "proof": self.proof.json_body()}
+
+
+def policy_to_follow(result: Any) -> Policy | None:
+    """Returns a result's policy. An optimum's tree can be far larger than a plan that is as good."""
+    return result.witness if isinstance(result, Attained) else getattr(result, "policy", None)
 
 
 @dataclass(frozen=True, repr=False)
@@ -256,9 +307,10 @@ class Evaluation(Displayed):
 
 @dataclass(frozen=True, repr=False)
 class Unfinished(Displayed):
-    """A quantity with no value. `status` is "not_applicable", or "limit" with proven bounds.
+    """A quantity with no value. `status` is "not_applicable", or "limit" or "within_gap" with proven bounds.
 
-    `policy` is there if it was built, and `plan` too for an algorithm.
+    `policy` is there if it was built, and `plan` too for an algorithm. The optimum always has a policy that
+    earns at least `lower`, and a `proof` of `upper`.
     """
 
     status: str
@@ -267,6 +319,7 @@ class Unfinished(Displayed):
     upper: Fraction | None = None
     policy: Policy | None = field(default=None, repr=False)
     plan: GreedyPlan | PointPlan | None = field(default=None, repr=False)
+    proof: Split | None = field(default=None, repr=False, kw_only=True)
     depends_on_version = property(lambda self: self.status != "not_applicable")
 
     def json_body(self) -> Json:
@@ -274,7 +327,7 @@ class Unfinished(Displayed):
         data |= {k: text(v) for k, v in (("lower", self.lower), ("upper", self.upper)) if v is not None}
         if self.plan:
             return data | self.plan.json_body()
-        return data | ({"policy": self.policy.json_body()} if self.policy else {})
+        return data | {k: v.json_body() for k, v in (("policy", self.policy), ("proof", self.proof)) if v}
 
 
 class Standing(NamedTuple):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from ..base.rationals import decimal, interval, percent, printable, short, with_decimal
@@ -9,6 +10,7 @@ from ..base.version import VERSION
 from ..model.results import (
     Evaluation,
     OnlineRounding,
+    Optimal,
     ProbeSet,
     Report,
     Rounding,
@@ -43,6 +45,9 @@ def report_table(report: Report, best: str = "optimal", noun: str = "optimum") -
                 decimal(result.value),
                 percent(result.value / whole) if whole else "",
             ]
+        elif result.proof:
+            cells = [f"({result.status.replace('_', ' ')})", interval(result.lower, result.upper), ""]
+            table.notes.append(f"{name}: {plan_words(result)}; {result.reason}.")
         elif result.status == "limit":
             cells = ["(limit)", interval(result.lower, result.upper), ""]
             table.notes.append(f"{name}: {result.reason}; the bounds are proven.")
@@ -63,6 +68,12 @@ def report_table(report: Report, best: str = "optimal", noun: str = "optimum") -
         elif isinstance(plan, ProbeSet):
             listed = [*map(printable, plan.probes[:_MOST_PROBES]), *["…"][: len(plan.probes) > _MOST_PROBES]]
             table.notes.append(f"{name} probes {', '.join(listed) or 'nothing'}.")
+    if (
+        best == "optimal"
+        and getattr(report.get("rounding"), "status", None) != "not_applicable"
+        and "rounding" in report
+    ):
+        table.notes.append("rounding is the paper's algorithm for the worst case, and not a plan to use.")
     if changing := [name for name, result in report.items() if may_change(result)]:
         table.notes.append(
             f"{', '.join(changing)} may change between releases; this is exact-probe {VERSION}."
@@ -71,6 +82,15 @@ def report_table(report: Report, best: str = "optimal", noun: str = "optimum") -
     if any("…" in cell for row in table.rows for cell in row):
         table.notes.append("… marks digits left out; --json prints every fraction whole.")
     return table
+
+
+def plan_words(result: Optimal | Unfinished) -> str:
+    """Returns what the optimum's plan earns, and how near that is to the best, both rounded down."""
+    if isinstance(result, Optimal):
+        return f"this plan earns {with_decimal(result.value)}, the best possible"
+    lower = result.lower or Fraction(0)
+    share = decimal(100 * lower / (result.upper or 1), 3, "ROUND_FLOOR")
+    return f"this plan earns {decimal(lower, 4, 'ROUND_FLOOR')}, at least {share}% of the best possible"
 
 
 def evaluation_table(evaluation: Evaluation) -> TextTable:

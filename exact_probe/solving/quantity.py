@@ -47,12 +47,16 @@ class Quantity:
     # After any limit: yields ever better bounds. The first must be quick, since Ctrl-C waits for it.
     bounds: Callable[[Job], Iterator[Bounds]] | None = None
     bounds_unasked: bool = True  # whether they are worth their time when only other quantities are wanted
+    # Where each bound must come with its own policy or proof: returns the result without a value, given the
+    # reason and the bounds of the quantities below. Other quantities then tighten it in no other way.
+    witnessed: Callable[[Job, str, Iterable[Bounds]], Any] | None = None
     # Whether a LimitReached from `compute` carries bounds on this very quantity.
     limit_has_bounds: bool = False
     # Whether `solve` gives it by "default", under "--all", or only when it is "named".
     shown: Literal["default", "--all", "named"] = "named"
     row: int = 100  # its place in a table
     turn: int = 100  # quick quantities go first, and leave their time to the others
+    time_shares: int = 1  # against one for each quantity that is still to come
     searched_up_to: int = 8  # elements or buyers on which a search for counterexamples computes it
 
 

@@ -22,8 +22,9 @@ def run(job: Job, wanted: Collection[str], time_limit: float | None, report: typ
     names = [name for name in job.quantities if name in wanted]
     with limit(time_limit):
         with limit(_main_share(seconds_left())):
+            shares = {name: job.quantities[name].time_shares for name in names}
             quick_first = sorted(names, key=lambda name: job.quantities[name].turn)
-            results = share_time({name: partial(job.compute, name) for name in quick_first})
+            results = share_time({name: partial(job.compute, name) for name in quick_first}, shares)
         found = _own_bounds(job, names) if Report(results).limited else {}
     # One quantity may have finished another after that one's own turn ran out.
     results = _tightened(job, results | job.results, found)
@@ -60,27 +61,41 @@ def _tightened(job: Job, results: Mapping[str, Any], found: Mapping[str, list[Bo
     known = {name: list(own) for name, own in found.items()}
     for name, result in results.items():
         if not isinstance(result, Unfinished):
-            known[name] = [Bounds(result.value, result.value)]
+            known[name] = [Bounds(result.value, result.value, vars(result).get("policy"))]
         elif result.status == "not_applicable":
             known.pop(name, None)
         else:
             known.setdefault(name, []).insert(0, Bounds(result.lower, result.upper, result.policy))
+    relations = [each for each in _relations(job, known) if each[0] in known and each[1] in known]
+    tightened = dict(results)
+    for name, result in results.items():
+        if isinstance(result, Unfinished) and (witnessed := job.quantities[name].witnessed):
+            below = (
+                own
+                for small, large, share in relations
+                if (large, share) == (name, None)
+                for own in known[small]
+            )
+            tightened[name] = final = witnessed(job, result.reason, below)
+            known[name].append(
+                Bounds(final.lower, final.upper)
+                if isinstance(final, Unfinished)
+                else Bounds(final.value, final.value)
+            )
     lower = {name: max(each.lower or Fraction(0) for each in own) for name, own in known.items()}
     upper = {name: _least(*(each.upper for each in own)) for name, own in known.items()}
-    relations = [each for each in _relations(job, known) if each[0] in known and each[1] in known]
     # A longest chain of relations visits each quantity once, and no cycle gains, as no share is above 1.
     for _ in known:
         for smaller, larger, share in relations:
             lower[larger] = max(lower[larger], lower[smaller] if share is None else share * lower[smaller])
             upper[smaller] = _least(upper[smaller], upper[larger] if share is None else None)
-    tightened = dict(results)
     for name, own in known.items():
         if (top := upper[name]) is not None and lower[name] > top:
             raise CertificateError(
                 f"the bounds on {name} cross ({short(lower[name])} and {short(top)}), so nothing is printed: "
                 "this is a bug, unless a constraint of your own breaks its promises"
             )
-        if isinstance(result := results.get(name), Unfinished):
+        if isinstance(result := results.get(name), Unfinished) and not job.quantities[name].witnessed:
             plan = job.plans.get(name)
             best = max(own, key=lambda each: (each.policy is not None, each.lower or 0))
             policy = plan.policy if plan else best.policy

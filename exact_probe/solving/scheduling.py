@@ -11,11 +11,13 @@ from ..errors import LimitReached, NotApplicable
 from ..model.results import Unfinished
 
 
-def share_time(tasks: Mapping[str, Callable[[], Any]]) -> dict[str, Any]:
+def share_time(
+    tasks: Mapping[str, Callable[[], Any]], shares: Mapping[str, int] | None = None
+) -> dict[str, Any]:
     """Returns each task's result, or an Unfinished, within the enclosing limit.
 
-    Each task in turn gets an equal share of the time left, so put the quick ones first. One that ran
-    out starts again if the others leave it clearly more than it had.
+    Each task in turn gets its share of the time left, equal by default, so put the quick ones first. One
+    that ran out starts again if the others leave it clearly more than it had.
     """
     results: dict[str, Any] = {}
     spent = dict.fromkeys(tasks, -1.0)
@@ -23,7 +25,8 @@ def share_time(tasks: Mapping[str, Callable[[], Any]]) -> dict[str, Any]:
     while todo:
         short_of_time = []
         for done, name in enumerate(todo):
-            share = seconds_left() / (len(todo) - done)
+            weights = [shares[each] for each in todo[done:]] if shares else None
+            share = seconds_left() * (weights[0] / sum(weights) if weights else 1 / (len(todo) - done))
             if share > 1.2 * spent[name]:
                 spent[name] = share
                 results[name], timed_out = _attempt(name, tasks[name], share)

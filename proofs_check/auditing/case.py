@@ -83,6 +83,7 @@ class Case:
         self.known = dict.fromkeys(KEYS, Bracket(Fraction(0), UNBOUNDED))
         # Any other quantity gets its upper bound from those that it lies below, or from its definition.
         self.known |= dict.fromkeys(("optimal", "lp"), Bracket(Fraction(0), everything))
+        self.earned: dict[str, Bracket] = {}  # by each quantity's own policy
         self.findings: list[Ruling] = []
 
     def system(self, rules: Iterable[Rule], ground: Iterable[str] | None = None) -> Metered:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
 
@@ -22,9 +22,9 @@ _DEEPEST = 40  # elements that affect one another; a search over more would not 
 class _Trees(Histories):
     """`value` gives the largest expected weight of any decision tree after a history."""
 
-    def __init__(self, case: Case, ids: Sequence[str]) -> None:
-        super().__init__(case, ids, case.listed["inner"], case.listed["outer"])
-        self.w = [to_fmpq(e.w) for e in self.elements]
+    def __init__(self, case: Case, weights: Mapping[str, Fraction]) -> None:
+        super().__init__(case, list(weights), case.listed["inner"], case.listed["outer"])
+        self.w = list(map(to_fmpq, weights.values()))
         self.value, self._of_component = cache(self._value), cache(self._best_probe)
 
     def _value(self, history: History) -> fmpq:
@@ -52,9 +52,10 @@ class _Trees(Histories):
         return best
 
 
-def best_tree(case: Case) -> Fraction:
-    """Returns the largest expected weight of any decision tree."""
-    trees = _Trees(case, [e.id for e in case.instance.elements if e.p and e.w])
+def best_tree(case: Case, weights: Mapping[str, Fraction] | None = None) -> Fraction:
+    """Returns the largest expected weight of any decision tree, or of one for some other `weights`."""
+    weights = {e.id: e.w for e in case.instance.elements} if weights is None else weights
+    trees = _Trees(case, {e: w for e, w in weights.items() if w and case.elements[e].p})
     return to_fraction(trees.value(trees.keep(trees.start, -1)))
 
 
@@ -62,7 +63,7 @@ def best_order(case: Case) -> Fraction:
     """Returns the largest expected weight of a permutation. A worthless element can help, by blocking."""
     if len(case.elements) > _DEEPEST:
         raise OverBudget
-    trees = _Trees(case, case.instance.ids)
+    trees = _Trees(case, {e.id: e.w for e in case.instance.elements})
     best = to_fmpq(case.known["nonadaptive"].low)
 
     def extend(now: Mapping[History, fmpq], earned: fmpq) -> None:

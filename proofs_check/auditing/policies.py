@@ -14,16 +14,18 @@ from exact_probe.model.policies import (
     Policy,
     RandomOrderPolicy,
     RoundingPolicy,
+    SequencePolicy,
     TreePolicy,
 )
 
 from .. import definitions as plain
 from ..definitions.policies import greedy_policy
 from ..definitions.twins import twins
-from .budget import SMALL, USUAL, OverBudget
+from .budget import LARGE, SMALL, USUAL, OverBudget
 from .case import Bracket, Case, Refuted
 from .evaluation import Propagation
 from .reading import Claims
+from .trees import are_unrelated, tree_value
 
 _PLAIN_PATHS_UP_TO = 16  # elements for which it is worth trying to list the sample paths
 _PLAIN_ORDERS_UP_TO = 5  # and those of a random order
@@ -44,6 +46,7 @@ def judge_policy(case: Case, name: str, claims: Claims) -> Policy | None:
     except OverBudget:
         case.note(name, "policy", "unchecked", "too large to follow")
         return None
+    case.earned[name] = Bracket(low, high)
     # An algorithm's value is its policy's. An optimum is at least that.
     case.narrow(name, low, high if name == "greedy" or not twins()[name].value else None)
     what = "it is greedy's" if name == "greedy" else "it is legal"
@@ -77,6 +80,16 @@ def earnings(case: Case, policy: Policy) -> Bracket:
                 return Bracket(chances.value, chances.value)
         except InputError as illegal:
             raise Refuted(str(illegal)) from None
+    if isinstance(policy, SequencePolicy):
+        if not case.budget.attempt(USUAL, partial(are_unrelated, case, policy)):
+            raise OverBudget
+        parts = [earnings(case, each) for each in policy.policies]
+        return Bracket(sum((each.low for each in parts), Fraction(0)), sum((each.high for each in parts), Fraction(0)))
+    if (
+        isinstance(policy, TreePolicy)
+        and (value := case.budget.attempt(LARGE, partial(tree_value, case, policy))) is not None
+    ):
+        return Bracket(value, value)
     sweep = case.budget.attempt(USUAL, lambda: Propagation(case, policy))
     finished = sweep and case.budget.attempt(USUAL, sweep.run) is not None
     if not finished and isinstance(policy, TreePolicy):

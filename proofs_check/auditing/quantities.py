@@ -24,6 +24,7 @@ from .case import UNBOUNDED, Bracket, Case
 from .guarantees import greedy_guarantee
 from .lp_roundings import JUDGES
 from .optima import best_order, best_tree, sure_weight
+from .plans import is_plan, judge_gap, judge_proof
 from .policies import earnings, judge_policy
 from .reading import KEYS, Claims, read_result
 from .relaxations import judge_lp, lp_value
@@ -66,9 +67,16 @@ def audit(
         return Audit(tuple(map(case.promises.qualified, case.findings)), case.budget.limited)
     claims = {name: each for name, each in stated.items() if _applies(case, name, each)}
     share = _judge_certificates(case, claims)
-    _recompute(case, claims, share)
+    optimal = claims.get("optimal", Claims())
+    proven = judge_proof(case, optimal.proof) if optimal.proof else None
+    # No search can help a plan, whose bounds must follow from its own policy and proof.
+    searched = {name: each for name, each in claims.items() if name != "optimal" or not is_plan(each)}
+    _recompute(case, searched, share)
     for name, each in claims.items():
-        _judge_numbers(case, name, each)
+        if name in searched:
+            _judge_numbers(case, name, each)
+        else:
+            judge_gap(case, each, case.earned.get(name), proven)
         _note_missing(case, name, each)
     _judge_together(case, claims)
     for name, keys in {"result": unknown, **{name: each.unknown for name, each in stated.items()}}.items():

@@ -28,14 +28,14 @@ from exact_probe.base.validation import (
 )
 from exact_probe.errors import InputError
 from exact_probe.model.policies import MIXTURE, POLICY_KINDS
-from exact_probe.model.results import Cover, Dual, DualRow
+from exact_probe.model.results import Cover, Dual, DualRow, SolvedBlock, Split
 
 from ..definitions.twins import twins
 
 _COMMON = ("value", "status", "reason", "version", "lower", "upper")
 # The keys that the audit reads of each quantity, in the order of its findings.
 KEYS: dict[str, tuple[str, ...]] = {
-    "optimal": (*_COMMON, "policy"),
+    "optimal": (*_COMMON, "policy", "proof"),
     "nonadaptive": (*_COMMON, "policy"),
     "lp": (*_COMMON, "relaxation", "y", "dual", "covers"),
     "greedy": (*_COMMON, "policy", "guarantee"),
@@ -68,6 +68,7 @@ class Claims:
     relaxation: str = "natural"
     y: Mapping[str, Fraction] | None = None
     dual: Dual | None = None
+    proof: Split | None = None
     covers: tuple[Cover, ...] = ()
     unknown: tuple[str, ...] = ()
 
@@ -87,7 +88,9 @@ def _claims(name: str, value: object) -> Claims:
     if ("value" in given) == ("status" in given):
         raise InputError('it must have either a "value" or a "status"')
     readers: dict[str, Callable[[Any], Any]] = {
-        "status": lambda status: one_of("status", status, ("limit", "not_applicable")),
+        "status": lambda status: one_of(
+            "status", status, ("limit", "not_applicable", *["within_gap"][: name == "optimal"])
+        ),
         "relaxation": lambda kind: one_of("relaxation", kind, ("natural", "rank", "approximate")),
         "guarantee_of": lambda whose: one_of("name", whose, ("lp", "y")),
         "probes": _labels,
@@ -95,6 +98,7 @@ def _claims(name: str, value: object) -> Claims:
         "version": _text,
         "policy": _policy,
         "dual": _dual,
+        "proof": _split,
     }
     read: Json = {"unknown": tuple(key for key in given if key not in KEYS[name])}
     for key in KEYS[name]:
@@ -149,6 +153,23 @@ def _side(value: object) -> str:
 def _dual(value: object) -> Dual:
     fields = keys(value, ("rows", "elements"))
     return Dual(each("rows", _dual_row, fields["rows"]), by_label("elements", _number, fields["elements"]))
+
+
+def _split(value: object) -> Split:
+    fields = keys(value, ("dual", "blocks"), ("relaxation",))
+    relaxation = one_of("relaxation", fields.get("relaxation", "natural"), ("natural", "rank"))
+    return Split(field("dual", _dual, fields["dual"]), each("blocks", _block, fields["blocks"]), relaxation)
+
+
+def _block(value: object) -> SolvedBlock:
+    fields = keys(value, ("value", "weights"), ("seats", "probes"))
+    seats, probes = (field(key, _index, fields.get(key)) for key in ("seats", "probes"))
+    return SolvedBlock(
+        field("value", _number, fields["value"]),
+        by_label("weights", _number, fields["weights"]),
+        seats,
+        probes,
+    )
 
 
 def _dual_row(value: object) -> DualRow:

@@ -34,7 +34,7 @@ def judge_lp(case: Case, claims: Claims) -> None:
     elif claims.covers:
         case.note("lp", "covers", "unchecked", "there is no point to cover")
     if dual is not None and case.judge("lp", "dual", partial(_dual, case, claims, dual), LARGE):
-        case.narrow("lp", high=_cost(dual))
+        case.narrow("lp", high=dual_cost(dual))
     if approximate:
         _judge_ratio(case, claims)
     elif not case.is_settled("lp"):
@@ -137,16 +137,23 @@ def _require_cover(case: Case, cover: Cover, z: Point) -> None:
             raise Refuted(f"it covers {shown(e)} with {short(supply[e])}, where the point has {short(share)}")
 
 
-def _cost(dual: Dual) -> Fraction:
+def dual_cost(dual: Dual) -> Fraction:
+    """Returns the dual's objective."""
     return sum_of_products([*((row.price, row.bound) for row in dual.rows), *zip(dual.elements.values())])
 
 
 def _dual(case: Case, claims: Claims, dual: Dual) -> str:
+    if claims.value is not None and dual_cost(dual) != claims.value:
+        raise Refuted(f"its objective is {with_decimal(dual_cost(dual))}, not {with_decimal(claims.value)}")
+    require_dual(case, claims.relaxation, dual, {e.id: e.w for e in case.instance.elements})
+    return f"its rows are valid, and its prices cover every w·p at a cost of {with_decimal(dual_cost(dual))}"
+
+
+def require_dual(case: Case, relaxation: str, dual: Dual, weights: Point) -> None:
+    """Refutes a dual whose rows are not valid, or whose prices do not cover p times each weight."""
     case.require_known([*dual.elements, *(e for row in dual.rows for e in row.coefficients)])
     if any(price < 0 for price in (*dual.elements.values(), *(row.price for row in dual.rows))):
         raise Refuted("a price is negative")
-    if claims.value is not None and _cost(dual) != claims.value:
-        raise Refuted(f"its objective is {with_decimal(_cost(dual))}, not {with_decimal(claims.value)}")
     paid: dict[str, list[tuple[Fraction, ...]]] = {
         e: [(dual.elements.get(e, Fraction(0)),)] for e in case.elements
     }
@@ -155,9 +162,9 @@ def _dual(case: Case, claims: Claims, dual: Dual) -> str:
             paid[e].append((row.price, size))
     for e, element in case.elements.items():
         case.budget.spend(5 * len(paid[e]))
-        if (price := sum_of_products(paid[e])) < (gain := element.w * element.p):
+        if (price := sum_of_products(paid[e])) < (gain := weights[e] * element.p):
             raise Refuted(f"its prices cover {short(price)} of {shown(e)}, whose w·p is {short(gain)}")
-    polytope = cache(partial(Polytope, case, claims.relaxation))
+    polytope = cache(partial(Polytope, case, relaxation))
 
     def examine(entry: tuple[int, DualRow]) -> None:
         index, row = entry
@@ -167,7 +174,6 @@ def _dual(case: Case, claims: Claims, dual: Dual) -> str:
             raise Refuted(f"rows[{index}]: {refuted}") from None
 
     for_each(sorted(enumerate(dual.rows), key=lambda entry: len(entry[1].coefficients)), examine)
-    return f"its rows are valid, and its prices cover every w·p at a cost of {with_decimal(_cost(dual))}"
 
 
 def _judge_ratio(case: Case, claims: Claims) -> None:

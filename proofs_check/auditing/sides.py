@@ -39,8 +39,12 @@ class Side:
             if rule.rows is None:
                 self.rowless.append((mask_of(position[e] for e in ids if e in rule.ids), rule))
             for row in rule.rows or ():
-                self.spend(5 + len(row.sizes))
-                own = {position[e]: size for e, size in row.sizes.items() if e in position}
+                self.spend(1 + min(len(row.sizes), len(ids)) // 10)
+                if not (
+                    own := {position[e]: row.sizes[e] for e in sorted(row.sizes.keys() & position.keys())}
+                ):
+                    continue
+                self.spend(5 + len(own))
                 unit = lcm(*(size.denominator for size in own.values()))
                 sizes = {e: int(size * unit) for e, size in own.items()}
                 for e in sizes:

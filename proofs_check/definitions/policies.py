@@ -11,7 +11,14 @@ from exact_probe.base.limits import check
 from exact_probe.base.rationals import shown
 from exact_probe.errors import InputError, NotApplicable
 from exact_probe.model.instance import Element, Instance
-from exact_probe.model.policies import DeadlineOrderPolicy, OrderPolicy, Policy, RoundingPolicy, TreePolicy
+from exact_probe.model.policies import (
+    DeadlineOrderPolicy,
+    OrderPolicy,
+    Policy,
+    RoundingPolicy,
+    SequencePolicy,
+    TreePolicy,
+)
 
 from .kinds import is_independent
 from .probing import may_probe, meets_chain
@@ -44,6 +51,9 @@ class Path(NamedTuple):
         return after._replace(chosen=self.chosen | {e.id}).times(e.p), after.times(1 - e.p)
 
 
+_START = Path()
+
+
 class Chances(NamedTuple):
     """A policy's expected weight, and each element's chance to be really `probed` and `chosen`."""
 
@@ -69,8 +79,8 @@ def paths(instance: Instance, policy: Policy) -> Iterable[Path]:
 
 
 @singledispatch
-def paths_of(policy: Policy, instance: Instance) -> Iterable[Path]:
-    """Returns the sample paths. Each kind of policy registers its own function."""
+def paths_of(policy: Policy, instance: Instance, *start: Path) -> Iterable[Path]:
+    """Returns the sample paths. Each kind registers its function; an order and a tree also take a `start`."""
     raise NotImplementedError
 
 
@@ -115,8 +125,8 @@ def offer(instance: Instance, before: list[Path], e: Element, coin: Fraction | i
 
 
 @paths_of.register
-def _order_paths(policy: OrderPolicy, instance: Instance) -> list[Path]:
-    now = [Path()]
+def _order_paths(policy: OrderPolicy, instance: Instance, start: Path = _START) -> list[Path]:
+    now = [start]
     for e in policy.order:
         now = offer(instance, now, instance.element(e), policy.sample.get(e, 1))
     return now
@@ -156,8 +166,8 @@ def _rounding_paths(policy: RoundingPolicy, instance: Instance) -> Iterator[Path
 
 
 @paths_of.register
-def _tree_paths(tree: TreePolicy, instance: Instance) -> Iterator[Path]:
-    stack: list[tuple[int | None, Path]] = [(0 if tree.nodes else None, Path())]
+def _tree_paths(tree: TreePolicy, instance: Instance, start: Path = _START) -> Iterator[Path]:
+    stack: list[tuple[int | None, Path]] = [(0 if tree.nodes else None, start)]
     while stack:
         check()
         index, path = stack.pop()
@@ -172,6 +182,14 @@ def _tree_paths(tree: TreePolicy, instance: Instance) -> Iterator[Path]:
             raise InputError(f"{shown(e.id)} may not be probed {when}", f"nodes[{index}]")
         branches = zip((node.active, node.inactive), path.outcomes(e), strict=True)
         stack += [(branch, after) for branch, after in branches if after.chance]
+
+
+@paths_of.register
+def _sequence_paths(sequence: SequencePolicy, instance: Instance) -> list[Path]:
+    now = [_START]
+    for policy in sequence.policies:
+        now = [after for path in now for after in paths_of(policy, instance, path)]
+    return now
 
 
 NONADAPTIVE = Twin("nonadaptive", nonadaptive, below=("optimal",))

@@ -1,15 +1,16 @@
-"""From the best probe in each connected component to one decision tree."""
+"""From a probe in each connected component to one decision tree."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
 from ...base.bits import members
 from ...base.limits import check
+from ...engines.states.space import Space
+from ...model.instance import Element
 from ...model.policies import Node, TreePolicy
-from .search import Search
 
 
 class Probe(NamedTuple):
@@ -21,11 +22,13 @@ class Probe(NamedTuple):
 
 
 class TreeBuilder:
-    """The steps that an optimal policy can reach. It is small, and outlives the search's tables."""
+    """The steps that a policy can reach. It is small, and outlives the search's tables."""
 
-    def __init__(self, search: Search) -> None:
-        space = search.space
-        first_step = cache(search.first_step)
+    def __init__(
+        self, space: Space, elements: Sequence[Element], first_step: Callable[[int], tuple[int | None, int]]
+    ) -> None:
+        """`first_step` gives a component's first probe, or None and the elements to leave out of it."""
+        first_step = cache(first_step)
 
         def components_of(state: int) -> tuple[int, ...]:
             """Returns the components that start with a probe. A free element is a component of one bit."""
@@ -52,12 +55,12 @@ class TreeBuilder:
                 e = first_step(component)[0] if component & component - 1 else component.bit_length() - 1
                 assert e is not None
                 active, inactive = space.after(component, e)
-                if_inactive = components_of(inactive) if search.elements[e].p < 1 else None
+                if_inactive = components_of(inactive) if elements[e].p < 1 else None
                 step = self.steps[component] = Probe(space.ids[e], components_of(active), if_inactive)
                 todo += step.active + (step.inactive or ())
 
     def tree(self, most: float) -> TreePolicy | None:
-        """Returns an optimal tree, or None if it has over `most` nodes."""
+        """Returns the policy's tree, or None if it has over `most` nodes."""
         return tree_of(self.roots, self.steps, most)
 
 

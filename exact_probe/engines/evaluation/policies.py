@@ -12,7 +12,7 @@ from ...base.limits import checked
 from ...base.rationals import ZERO, shown, to_fmpq, to_fraction, total
 from ...base.sums import total_below
 from ...base.validation import by_label, outcome, require_type
-from ...errors import InputError, LimitReached
+from ...errors import InputError, LimitReached, at
 from ...model.instance import Instance
 from ...model.policies import (
     OnlineRoundingPolicy,
@@ -20,6 +20,7 @@ from ...model.policies import (
     Policy,
     RandomOrderPolicy,
     RoundingPolicy,
+    SequencePolicy,
     TreePolicy,
 )
 from ...model.results import Evaluation
@@ -27,6 +28,7 @@ from .online_rounding import as_order
 from .random_order import propagate_random_order
 from .rounding import propagate_rounding
 from .samples import propagate_sample
+from .sequences import game_of_run, runs
 from .steps import game_of, next_in_game, propagate_game
 from .trees import propagate_tree, told, why_forbidden
 
@@ -114,6 +116,16 @@ def _online_rounding(policy: OnlineRoundingPolicy, instance: Instance, probed: d
 
 
 @propagate.register
+def _sequence(sequence: SequencePolicy, instance: Instance, probed: dict[str, fmpq]) -> None:
+    for run in runs(sequence, instance):
+        if len(run) > 1:
+            propagate_game(game_of_run(sequence, run, instance), probed)
+        else:
+            with at(f"policies[{run[0]}]"):
+                propagate(sequence.policies[run[0]], instance, probed)
+
+
+@propagate.register
 def _tree(policy: TreePolicy, instance: Instance, probed: dict[str, fmpq]) -> None:
     propagate_tree(instance, policy, probed)
 
@@ -127,3 +139,21 @@ def _rounding(policy: RoundingPolicy, instance: Instance, probed: dict[str, fmpq
     for share, order in policy.inner if instance.inner else policy.outer:
         sample = {e: to_fmpq(policy.sample.get(e, 0)) for e in order}
         propagate_sample(instance, sample, probed, to_fmpq(share))
+
+
+def unfolded_tree(policy: Policy, instance: Instance, most: float) -> TreePolicy | None:
+    """Returns the tree of a policy that tosses no coins, or None if it has over `most` nodes."""
+    game = game_of(policy, instance)
+    positions = [] if game.start is None else [game.start]
+    numbers = dict.fromkeys(positions, 0)
+    nodes = []
+    for position in checked(positions):
+        if len(positions) > most:
+            return None
+        _, e, moves = game.step(position)
+        for move in moves:
+            if move.to is not None and numbers.setdefault(move.to, len(positions)) == len(positions):
+                positions.append(move.to)
+        branches = {move.outcome: numbers.get(move.to) for move in moves}
+        nodes.append((e, branches.get("active"), branches.get("inactive")))
+    return TreePolicy(nodes)

@@ -24,8 +24,8 @@ def propagate_tree(instance: Instance, tree: TreePolicy, probed: dict[str, fmpq]
     """Adds each element's chance to be probed, or raises InputError with the way to a forbidden probe."""
     if not tree.nodes:
         return
-    space = Space.of(instance, instance.ids)
-    position = {e: index for index, e in enumerate(instance.ids)}
+    space = Space.of(instance, list(dict.fromkeys(node.probe for node in tree.nodes)))
+    position = {e: index for index, e in enumerate(space.ids)}
     ahead: dict[int, int] = {}
     for index in _leaves_first(instance, tree):
         ahead[index] = 1 << position[tree.nodes[index].probe]
@@ -50,20 +50,7 @@ def propagate_tree(instance: Instance, tree: TreePolicy, probed: dict[str, fmpq]
 
 def why_forbidden(instance: Instance, history: Sequence[tuple[str, bool]], e: str) -> str | None:
     """Returns why `e` may not be probed after this history of (id, active), or None if it may."""
-    probed = [f for f, _ in history]
-    deadline = instance.by_id[e].deadline
-    if e in probed:
-        return "it was probed already"
-    if deadline is not None and len(history) >= deadline:
-        return f"it would be probe number {len(history) + 1}, and its deadline is {deadline}"
-    for name, system, taken in (
-        ("outer", instance.outer, probed),
-        ("inner", instance.inner, [f for f, active in history if active]),
-    ):
-        for index, constraint in enumerate(system):
-            if not constraint.allows_ids([*taken, e]):
-                return f"it does not fit {name}[{index}] ({constraint.kind})"
-    return None
+    return instance.why_forbidden([f for f, _ in history], [f for f, active in history if active], e)
 
 
 def told(history: Sequence[tuple[str, bool]]) -> str:

@@ -23,12 +23,12 @@ def _open(required: Json, optional: Json | None = None, description: str = "") -
 
 _QUANTITY = {
     "value": ref("fraction", "The exact value. It is absent if there is a status."),
-    "status": {"description": "Why there is no value.", "enum": ["limit", "not_applicable"]},
+    "status": {"description": "Why there is no value.", "enum": ["limit", "within_gap", "not_applicable"]},
     "reason": {"description": "The status in words.", **_TEXT},
     "lower": ref("fraction", "A proven lower bound, at a limit."),
     "upper": ref("fraction", "A proven upper bound, at a limit."),
     "version": {"description": "The release, beside numbers that another one may change.", **_TEXT},
-    "policy": ref("policy", "A policy that earns the value."),
+    "policy": ref("policy", "A policy that earns the value, or at least the lower bound."),
     "guarantee": or_null(ref("fraction", "The proven share of the optimum (greedy), or else of the LP.")),
     "guarantee_of": {
         "description": "With y, the guarantee is of Σ w·p·y at your own y.",
@@ -40,12 +40,11 @@ _QUANTITY = {
     "c_out": ref("fraction", "The measured quality of the outer scheme."),
     "relaxation": {"description": "Which LP this is.", "enum": ["natural", "rank", "approximate"]},
     "y": mapping(ref("fraction"), "The LP's point, or the one that was rounded, by id."),
-    "dual": or_null(
-        _open(
-            {"rows": array(ref("dual_row")), "elements": mapping(ref("fraction"), "The prices of y <= 1.")},
-            {},
-            "Prices that prove the LP's value from above.",
-        )
+    "dual": or_null(ref("dual")),
+    "proof": _open(
+        {"dual": ref("dual"), "blocks": array(ref("block"))},
+        {"relaxation": {"description": "The LP in which the dual's rows hold.", "enum": ["natural", "rank"]}},
+        "A split of the weights, which proves the upper bound on the optimum.",
     ),
     "covers": array(ref("cover"), "Proofs that the LP's point lies in the polytopes that have no rows."),
     "virtual_values": mapping(_FRACTIONS, "Each buyer's ironed virtual value at each value."),
@@ -90,6 +89,16 @@ _SWEEP_ROW = _open(
     {"ratios": mapping(ref("quantity"), "The ratios that were asked for.")},
 )
 OUTPUTS: Json = {
+    "dual": _open(
+        {"rows": array(ref("dual_row")), "elements": mapping(ref("fraction"), "The prices of y <= 1.")},
+        {},
+        "Prices that prove a bound from above.",
+    ),
+    "block": _open(
+        {"value": ref("fraction"), "weights": _FRACTIONS},
+        {"seats": _INDEX, "probes": _INDEX},
+        "Some elements with weights of their own, and their optimum.",
+    ),
     "quantity": _open({}, _QUANTITY) | {"oneOf": [{"required": ["value"]}, {"required": ["status"]}]},
     "sweep": _open(
         {"rows": array({"allOf": [ref("result"), _SWEEP_ROW]}, "A result of solve for each value.")},

@@ -14,6 +14,7 @@ class RootedForest:
             around.setdefault(u, []).append((edge, v))
             around.setdefault(v, []).append((edge, u))
         self.roots: list[str] = []
+        self.root: dict[str, str] = {}
         self.depth: dict[str, int] = {}
         self._up: dict[str, tuple[str, str]] = {}
         for root in around:
@@ -23,6 +24,7 @@ class RootedForest:
             self.depth[root] = 0
             reached = [root]
             for u in reached:
+                self.root[u] = root
                 for edge, v in around[u]:
                     if v not in self.depth:
                         self.depth[v] = self.depth[u] + 1

@@ -5,6 +5,7 @@ from .online_rounding import OnlineRoundingPolicy, StricterFamily
 from .orders import DeadlineOrderPolicy, OrderPolicy
 from .random_order import RandomOrderPolicy
 from .rounding import MIXTURE, Mixture, RoundingPolicy
+from .sequence import SequencePolicy
 from .trees import Node, TreePolicy
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "Policy",
     "RandomOrderPolicy",
     "RoundingPolicy",
+    "SequencePolicy",
     "StricterFamily",
     "TreePolicy",
 ]

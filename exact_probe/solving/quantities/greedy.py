@@ -12,7 +12,7 @@ def _bounds(job: Job) -> Iterator[Bounds]:
     try:
         job.compute("greedy")
     except LimitReached as reached:
-        yield Bounds(reached.lower)
+        yield Bounds(reached.lower, policy=reached.policy)
 
 
 GREEDY = Quantity(

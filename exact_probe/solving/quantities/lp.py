@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from ...algorithms.lp import lp
 from ...algorithms.points import Point
-from ...algorithms.quick_bounds import row_bound
-from ...model.results import Relaxation
+from ...algorithms.quick_bounds import row_prices
+from ...model.results import Relaxation, Split
 from ..quantity import Bounds, Job, Quantity
 
 
@@ -28,7 +28,9 @@ def point_of(job: Job) -> Point:
 def _bounds(job: Job) -> Iterator[Bounds]:
     # A knapsack's row need not hold in the rank polytope.
     natural = _relaxation(job) == "natural"
-    yield Bounds(upper=row_bound(job.instance) if natural else job.instance.expected_weight_bound)
+    yield Bounds(
+        upper=Split(row_prices(job.instance)).bound if natural else job.instance.expected_weight_bound
+    )
     job.result("lp")
 
 

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 
 from ...algorithms.nonadaptive import nonadaptive
-from ...algorithms.quick_bounds import guided_bound, sure_weight
+from ...algorithms.quick_bounds import guided_order, sure_order
 from ..quantity import Bounds, Job, Quantity
 
 
 def _bounds(job: Job) -> Iterator[Bounds]:
-    yield Bounds(sure_weight(job.instance))
-    yield Bounds(guided_bound(job.instance, job.result("lp").y))
+    lower, policy = sure_order(job.instance)
+    yield Bounds(lower, policy=policy)
+    lower, policy = guided_order(job.instance, job.result("lp").y)
+    yield Bounds(lower, policy=policy)
 
 
 NONADAPTIVE = Quantity(

@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 
 from ...algorithms.benchmarks.noncommittal import guided_set_bound, noncommittal_set
-from ...algorithms.quick_bounds import row_bound, sure_weight
+from ...algorithms.quick_bounds import row_prices, sure_order
+from ...model.results import Split
 from ..quantity import Bounds, Job, Quantity
 from .lp import LP, natural_point
 
 
 def bounds_without_commitment(job: Job) -> Iterator[Bounds]:
     """Yields bounds that hold for the best set of probes and for the best tree of them."""
-    yield Bounds(sure_weight(job.instance), row_bound(job.instance))
+    yield Bounds(sure_order(job.instance)[0], Split(row_prices(job.instance)).bound)
     yield Bounds(guided_set_bound(job.instance, natural_point(job)))
 
 

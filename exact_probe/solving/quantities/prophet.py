@@ -5,18 +5,19 @@ from fractions import Fraction
 
 from ...algorithms.benchmarks.prophet import in_hindsight, prophet
 from ...algorithms.lp import lp
-from ...algorithms.quick_bounds import guided_bound, row_bound, sure_weight
+from ...algorithms.quick_bounds import guided_order, row_prices, sure_order
+from ...model.results import Split
 from ..quantity import Bounds, Job, Quantity
 
 
 def _bounds(job: Job) -> Iterator[Bounds]:
     # What a policy keeps here, the prophet can keep. And the prophet's chances to keep are a point of its LP.
     hindsight = in_hindsight(job.instance)
-    yield Bounds(sure_weight(hindsight), row_bound(hindsight))
+    yield Bounds(sure_order(hindsight)[0], Split(row_prices(hindsight)).bound)
     relaxation = lp(hindsight)
     yield Bounds(upper=relaxation.value)
-    yield Bounds(guided_bound(hindsight, relaxation.y))
-    yield Bounds(guided_bound(hindsight, dict.fromkeys(hindsight.ids, Fraction(1))))
+    yield Bounds(guided_order(hindsight, relaxation.y)[0])
+    yield Bounds(guided_order(hindsight, dict.fromkeys(hindsight.ids, Fraction(1)))[0])
 
 
 PROPHET = Quantity(
