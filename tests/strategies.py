@@ -11,7 +11,7 @@ from proofs_check import definitions as plain
 
 # Besides the built-in kinds: a user's own, with and without the promise of a matroid, and any mix.
 FAMILIES = [*KINDS, "custom", "custom matroid", "mixed", "deadlines"]
-POLICIES = ["order", "deadline_order", "tree", "rounding"]
+POLICIES = ["order", "deadline_order", "tree", "sequence", "rounding"]
 
 coins = st.sampled_from([Fraction(q) for q in ("1", "1/2", "0", "1/3", "3/4", "1/2")])
 
@@ -51,6 +51,10 @@ def policies(draw, instance, kind):
         return ep.OrderPolicy(draw(orders)[draw(st.integers(0, 1)) :], draw(st.sampled_from([None, sample])))
     if kind == "deadline_order":
         return ep.DeadlineOrderPolicy(draw(orders)[draw(st.integers(0, 1)) :])
+    if kind == "sequence":
+        kinds = draw(st.lists(st.sampled_from(["order", "order", "tree"]), max_size=3))
+        parts = (_on_some(draw, instance) for _ in kinds)
+        return ep.SequencePolicy(draw(policies(part, own)) for part, own in zip(parts, kinds, strict=True))
     if kind == "tree":
         return draw(_trees(instance))
     mixtures = orders.map(lambda order: [(1, order)]) | st.tuples(coins, orders, orders).map(
@@ -59,6 +63,12 @@ def policies(draw, instance, kind):
     outer = draw(mixtures)
     inner = draw(st.just(outer) | mixtures)
     return ep.RoundingPolicy(sample, outer, inner, drop_overflow=draw(st.booleans()))
+
+
+def _on_some(draw, instance):
+    return ep.Instance.of_validated(
+        [e for e in instance.elements if draw(st.booleans())], instance.inner, instance.outer
+    )
 
 
 @st.composite

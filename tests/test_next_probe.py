@@ -15,6 +15,8 @@ HIRING = ep.load(EXAMPLES / "hiring.json")
 
 
 def without_coins(policy):
+    if isinstance(policy, ep.SequencePolicy):
+        return ep.SequencePolicy(map(without_coins, policy.policies))
     if isinstance(policy, ep.RoundingPolicy):
         sides = ([(1, mixture[0][1])] for mixture in (policy.outer, policy.inner))
         sample = {e: int(chance > 0) for e, chance in policy.sample.items()}

@@ -15,9 +15,8 @@ from ..files.documents import load, load_policy
 from ..files.text import name_of, require_outputs, write_text
 from ..model.results import Report
 from ..output.pictures import FORMATS, draw
-from .frame import for_output, limit_options, print_utf8
 from ..solving.solve import solve
-from .frame import gap_option
+from .frame import for_output, gap_option, limit_options, print_utf8
 from .progress import Work
 
 _BY_EXTENSION = {".dot": "dot", ".gv": "dot", ".mmd": "mermaid", ".mermaid": "mermaid", ".svg": "svg"}

@@ -17,9 +17,8 @@ from ..files.text import require_outputs
 from ..model.instance import Instance
 from ..model.results import Unfinished, policy_to_follow
 from ..solving.quantities import QUANTITIES
-from ..solving.solve import SHOWN_BY_ALL, SHOWN_BY_DEFAULT, TAKING_Y, solve
-from .frame import limit_options, names, print_json, table_options
-from .frame import gap_option
+from ..solving.solve import SHOWN_BY_ALL, SHOWN_BY_DEFAULT, TAKING_Y, falls_short, solve
+from .frame import gap_option, limit_options, names, print_json, table_options
 from .progress import Work
 
 
@@ -108,8 +107,7 @@ def command(
         print_table(table, instance.name)
     if policy is not None:
         work.save_policy(owner, report[owner], policy)
-    met = share is not None and getattr(report.get("optimal"), "status", "within_gap") == "within_gap"
-    return work.exit_code(report.limited and (work.interrupted or not (met and "optimal" in report)))
+    return work.exit_code(report.limited if work.interrupted else falls_short(report, share))
 
 
 def _first_probes(instance: Instance, result: object) -> list[str]:

@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
-from ..base.validation import field, sampling_rate
+from ..base.validation import field, gap_share, sampling_rate
 from ..errors import InputError, at
 from ..files.documents import load, load_point
 from ..files.text import require_outputs
 from ..output.sweeps import plot_format, plot_sweep, sweep_table
 from ..solving.quantities import QUANTITIES
-from ..solving.solve import SHOWN_BY_ALL
+from ..solving.solve import falls_short, SHOWN_BY_ALL
 from ..solving.sweep import Rows, read_ratio
 from ..solving.variations import read_values
 from ..solving.workers import worker_count
@@ -58,6 +58,7 @@ def command(
     if only is not None and everything:
         raise click.UsageError("--only and --all exclude each other")
     options["only"] = SHOWN_BY_ALL if everything else only and names("--only", only, QUANTITIES)
+    options["gap"] = None if options["gap"] is None else field("--gap", gap_share, options["gap"])
     options["b"] = options["b"] and field("--b", sampling_rate, options["b"])
     with work.reading():
         instance = load(file)
@@ -79,4 +80,4 @@ def command(
             from .terminal import print_table
 
             print_table(sweep_table(result), instance.name)
-    return work.exit_code(result.limited)
+    return work.exit_code(any(falls_short(row.report, None if work.interrupted else options["gap"]) for row in result.rows))

@@ -73,6 +73,12 @@ def solve(
         return run(job, wanted, _AFTER_THE_GAP if met else None)
 
 
+def falls_short(report: Report, gap: Number | None) -> bool:
+    """Returns whether a limit cut the work short. Once a gap that was asked for is met, none did."""
+    met = gap is not None and "optimal" in report and getattr(report["optimal"], "status", None) != "limit"
+    return report.limited and not met
+
+
 def _meets_gap(job: Job) -> bool:
     """Returns whether most of the time is enough to prove the gap, although not to find the optimum."""
     with limit(0.85 * seconds_left()):

@@ -84,7 +84,9 @@ def earnings(case: Case, policy: Policy) -> Bracket:
         if not case.budget.attempt(USUAL, partial(are_unrelated, case, policy)):
             raise OverBudget
         parts = [earnings(case, each) for each in policy.policies]
-        return Bracket(sum((each.low for each in parts), Fraction(0)), sum((each.high for each in parts), Fraction(0)))
+        return Bracket(
+            sum((each.low for each in parts), Fraction(0)), sum((each.high for each in parts), Fraction(0))
+        )
     if (
         isinstance(policy, TreePolicy)
         and (value := case.budget.attempt(LARGE, partial(tree_value, case, policy))) is not None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
@@ -52,7 +52,12 @@ def tree_value(case: Case, tree: TreePolicy) -> Fraction | None:
     if any(mentioned for side in (inner, outer) for mentioned, _ in side.rowless):
         return None
     position = {e: index for index, e in enumerate(ids)}
-    rows = [(side is inner, sizes, most) for side in (inner, outer) for _, sizes, most in side.rows if sum(sizes.values()) > most]
+    rows = [
+        (side is inner, sizes, most)
+        for side in (inner, outer)
+        for _, sizes, most in side.rows
+        if sum(sizes.values()) > most
+    ]
     columns = defaultdict(list)
     for index, (is_inner, sizes, capacity) in enumerate(rows):
         for e, size in sizes.items():

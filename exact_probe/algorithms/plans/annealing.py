@@ -69,7 +69,8 @@ class Annealer:
     def run(self, y: Sequence[float], effort: int, largest: int) -> list[list[int]]:
         """Returns orders of at most `largest` elements, after `effort` moves for each element in y's support.
 
-        It goes on from the last run, so that pieces grow side by side as `largest` does. It cools faster if the limit would otherwise cut it short.
+        It goes on from the last run, so that pieces grow side by side as `largest` does. It cools faster if
+        the limit would otherwise cut it short.
         """
         gain, random = self.incidence.gain, self.random
         support = sorted((e for e, share in enumerate(y) if share > 1e-6), key=lambda e: -y[e] * gain[e])

@@ -83,7 +83,9 @@ class Narrowing:
         self.bracket.offer_policy(to_fraction(total(piece.value for piece in pieces)), _joined(pieces))
 
     def _piece(self, longer: list[int], order: list[int], endgame: int) -> Piece:
-        """Returns the best policy that can be proven: the endgame gives way, then the reserves, then the order."""
+        """Returns the best policy that can be proven: the endgame gives way, then the reserves, then the
+        order.
+        """
         while not (piece := follow_list(self.incidence, longer, _MOST_STATES, endgame)):
             if endgame <= 7:
                 longer = longer[: min(len(order), len(longer) * 3 // 4)]

@@ -75,7 +75,11 @@ def draw(
     else:
         tree = unfold(game_of(policy, instance), depth)
         diagrams = [tree, *map(tree.cut_at, range(0 if depth else tree.boxes[-1].level, 0, -1))]
-    gap = [f"No optimum was found; {plan_words(given)}."] if isinstance(given, Unfinished) and given.proof else []
+    gap = (
+        [f"No optimum was found; {plan_words(given)}."]
+        if isinstance(given, Unfinished) and given.proof
+        else []
+    )
     diagrams = [each._replace(title=name(instance.name or ""), notes=each.notes + gap) for each in diagrams]
     words = write(first_to_fit(diagrams, format) if depth is None else diagrams[0])
     return _Image(words) if format == "svg" else _Picture(words)
