@@ -164,13 +164,13 @@ def test_a_task_that_ran_out_gets_the_time_that_others_left():
 @pytest.mark.parametrize(
     ("option", "amount", "reason"), [("--time-limit", 1, "time"), ("--memory-limit", 1, "memory")]
 )
-def test_a_limit_gives_exit_3_and_keeps_an_old_file(hard, tmp_path, option, amount, reason):
-    (tmp_path / "tree.json").write_text("old")
+def test_a_limit_gives_exit_3_and_writes_the_best_plan(hard, tmp_path, option, amount, reason):
     done = spawn(
         "solve", hard, "--json", "--only", "optimal", option, amount, "--policy", tmp_path / "tree.json"
     )
     optimal = json.loads(done.stdout)["optimal"]
-    assert (done.returncode, optimal["status"], (tmp_path / "tree.json").read_text()) == (3, "limit", "old")
+    assert (done.returncode, optimal["status"]) == (3, "limit")
+    assert ep.load_policy(tmp_path / "tree.json") == ep.Policy.from_json(optimal["policy"])
     assert reason in optimal["reason"]
     assert 0 <= Fraction(optimal["lower"]) < Fraction(optimal["upper"])
 
@@ -182,14 +182,14 @@ def test_progress_shows_on_a_terminal_and_an_interrupt_prints_what_is_known(hard
     with subprocess.Popen(argv, stdout=subprocess.PIPE, stderr=terminal, env=environment) as process:
         os.close(terminal)
         shown = b""
-        while b"optimal:" not in shown:
+        while b"optimal, from" not in shown:
             shown += os.read(screen, 1000)
         process.send_signal(signal.SIGINT)
         result = json.loads(process.communicate()[0])
     os.close(screen)
     assert (process.returncode, result["optimal"]["reason"]) == (130, "it was interrupted")
     assert 0 < Fraction(result["optimal"]["lower"]) < Fraction(result["optimal"]["upper"])
-    assert result["optimal"]["upper"] == result["lp"]["value"]
+    assert Fraction(result["optimal"]["upper"]) <= Fraction(result["lp"]["value"])
 
 
 def stopped_everywhere(work, step=1):

@@ -12,7 +12,7 @@ from ..files.documents import load, load_point
 from ..files.text import require_outputs
 from ..output.sweeps import plot_format, plot_sweep, sweep_table
 from ..solving.quantities import QUANTITIES
-from ..solving.solve import falls_short, SHOWN_BY_ALL
+from ..solving.solve import SHOWN_BY_ALL, falls_short
 from ..solving.sweep import Rows, read_ratio
 from ..solving.variations import read_values
 from ..solving.workers import worker_count
@@ -80,4 +80,6 @@ def command(
             from .terminal import print_table
 
             print_table(sweep_table(result), instance.name)
-    return work.exit_code(any(falls_short(row.report, None if work.interrupted else options["gap"]) for row in result.rows))
+    return work.exit_code(
+        any(falls_short(row.report, None if work.interrupted else options["gap"]) for row in result.rows)
+    )

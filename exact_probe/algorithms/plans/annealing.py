@@ -8,7 +8,7 @@ pieces that share no row and have a limited size, so that each can be proven on 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from math import log
+from math import inf, log
 from random import Random
 from typing import NamedTuple, TypeAlias
 
@@ -82,7 +82,7 @@ class Annealer:
         likely = [[*own, *[e for e in own if y[e] > 1e-6] * (1 + len(own) // 4)] for own in self.members]
         moves = effort * len(support)
         for made in range(0, moves, _REDRAW_AFTER):
-            done = max(made / moves, 1.1 * (1 - seconds_left() / seconds) if seconds < float("inf") else 0)
+            done = max(made / moves, 1.1 * (1 - seconds_left() / seconds) if 0 < seconds < inf else 0)
             if done >= 1 or not self.time:
                 break
             self._draw(int(_DRAWS[0] * (_DRAWS[1] / _DRAWS[0]) ** done**2))

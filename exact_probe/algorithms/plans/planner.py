@@ -122,14 +122,14 @@ class Planner:
         return None
 
     def _narrowing_steps(self) -> Iterator[Callable[[], object]]:
-        from .narrowing import Narrowing
-
         relaxations: list[Relaxation] = []
-        ready: list[Narrowing] = []
         yield self.quick_bounds
         yield lambda: relaxations.append(self.natural_lp())
         for relaxation in relaxations:
             self.bracket.offer_relaxation(relaxation)
+        from .narrowing import Narrowing  # it loads HiGHS
+
+        ready: list[Narrowing] = []
         yield lambda: ready.append(Narrowing(self.bracket, next(iter(relaxations), None)))
         for narrowing in ready:
             yield from narrowing.steps()
