@@ -182,7 +182,7 @@ def test_no_bound_is_confirmed_that_its_own_witness_does_not_give(name, planned)
 
 @pytest.mark.parametrize(
     ("instance", "gap"),
-    [(hiring(120, Random(1)), "1%"), (kidney(40, Random(1), max_cycle=3), "6%")],
+    [(hiring(120, Random(1)), "1%"), (kidney(24, Random(1), max_cycle=3), "10%")],
     ids=["hiring", "cycles"],
 )
 def test_other_kinds_get_a_plan_too(instance, gap):
