@@ -100,17 +100,19 @@ class Search(Scaled):
         best, choice = value(component & ~dominated, bundles) if dominated else -1, None
         bounds = hub_upper_bounds(component, bundles, candidates, value)
         options = []
+        for e, (rest, lost) in bounds.items():
+            candidates ^= 1 << e
+            if (bound := self._bound(e, rest, lost)) > best:
+                options.append((bound, e, 0, 0))
         for e, active, inactive in self.space.after_each(component, candidates):
-            if e in bounds:
-                options.append((self._bound(e, *bounds[e]), e, active, inactive))
-            else:
-                # Lemma "success bound": if e is best, the value is at most that of its success.
-                options.append((weight[e] + (known(active) or value(active, bundles)), e, active, inactive))
+            # Lemma "success bound": if e is best, the value is at most that of its success.
+            options.append((weight[e] + (known(active) or value(active, bundles)), e, active, inactive))
         options.sort(reverse=True)
         for won, e, active, inactive in options:
             if won <= best:
                 break
             if e in bounds:
+                active, inactive = self.space.after(component, e)
                 rest = value(active, bundles)
                 if self._bound(e, rest, bounds[e][1]) <= best:
                     continue
