@@ -21,9 +21,7 @@ from ..model.instance import Instance
 from ..model.results import OnlineRoundingPlan, RandomOrderPlan, RoundingPlan
 from ..model.system import System
 from .lp import lp
-from .lp.matroids import separate_matroid
 from .lp.sides import gains_of, sides_of
-from .lp.subsets import separate_by_subsets
 
 
 class Point(NamedTuple):
@@ -75,6 +73,9 @@ def violation(instance: Instance, y: Mapping[str, Fraction]) -> str | None:
 
 def _rows_to_test(constraint: Constraint, z: Mapping[str, fmpq]) -> list[Row]:
     """Returns the constraint's own rows, or if it has none, some rank inequalities that `z` breaks."""
+    from .lp.matroids import separate_matroid
+    from .lp.subsets import separate_by_subsets
+
     if (rows := constraint.rows_on(z)) is not None:
         return list(rows)
     own = {e: z[e] for e in constraint.mentioned_among(z)}

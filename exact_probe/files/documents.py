@@ -23,8 +23,8 @@ T = TypeVar("T")
 
 MAX_NESTING = 100
 
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
-_STRUCTURE = re.compile(_STRING.pattern + r"|[\[\]{}:]", re.DOTALL)
+_STRING = r'(?s)"(?:[^"\\]++|\\.)*+"?'
+_STRUCTURE = _STRING + r"|[\[\]{}:]"
 _DEPTH_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")  # 1 and −1, as signed bytes
 _NOT_BRACKETS = bytes(set(range(256)).difference(b"[{]}"))
 
@@ -97,7 +97,7 @@ def read_document(path: Path, build: Callable[[Any], T], *, key: str | None = No
 
 def loads(words: str) -> Any:
     """Returns parsed JSON in which a decimal, or a very long integer, is a Numeral that keeps its digits."""
-    bare = _STRING.sub("", words) if "\\" in words else "".join(words.split('"')[::2])
+    bare = re.sub(_STRING, "", words) if "\\" in words else "".join(words.split('"')[::2])
     steps = bare.encode("ascii", "ignore").translate(_DEPTH_STEPS, _NOT_BRACKETS)
     if max(accumulate(memoryview(steps).cast("b")), default=0) > MAX_NESTING:
         raise _too_deep(words)
@@ -154,7 +154,7 @@ def _integer(digits: str) -> int | Numeral:
 
 def _too_deep(words: str) -> InputError:
     depth = 0
-    for token in _STRUCTURE.finditer(words):
+    for token in re.finditer(_STRUCTURE, words):
         depth += (token[0] in "[{") - (token[0] in "]}")
         if depth > MAX_NESTING:
             break
@@ -165,7 +165,7 @@ def _repeated_key(words: str) -> InputError:
     """Returns the error for the first repeated key. The parser does not tell where it is."""
     seen: list[set[str]] = []
     previous = None
-    for token in _STRUCTURE.finditer(words):
+    for token in re.finditer(_STRUCTURE, words):
         if token[0] in "[{":
             seen.append(set())
         elif token[0] in "]}":

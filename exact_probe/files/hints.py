@@ -6,7 +6,6 @@ import re
 from json import JSONDecodeError
 
 from ..base.rationals import shown
-from .sniffing import AUCTION, INSTANCE, format_of, table_of
 
 # Each is a pattern for the text before the parser's complaint, one for the text from there, and the advice.
 _ADVICE = (
@@ -48,6 +47,8 @@ def syntax_cause(error: JSONDecodeError) -> str:
 
 def needs_import(words: str) -> str | None:
     """Returns the command for a text that could not be read as one of our files, if an importer reads it."""
+    from .sniffing import AUCTION, INSTANCE, format_of, table_of
+
     other = format_of(words) or table_of(words)
     return f"{other.advice()} first" if other and other not in (INSTANCE, AUCTION) else None
 

@@ -31,8 +31,8 @@ _PACKED = {
     b"\x1f\x8b": "compressed; unpack it with gunzip",
     b"\xfd7zXZ": "compressed; unpack it with unxz",
 }
-_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
-_SOUND_LETTER = re.compile(r"[^\0-\x7f\udc80-\udcff]")
+_STRAY_BYTE = r"[\udc80-\udcff]"
+_SOUND_LETTER = r"[^\0-\x7f\udc80-\udcff]"
 
 
 def name_of(path: Path) -> str:
@@ -132,7 +132,7 @@ def _encodings(data: bytes, named: str | None) -> list[str]:
 def _require_one_encoding(data: bytes, hint: str) -> None:
     """Raises InputError for damaged UTF-8, whose sound letters Windows-1252 would garble in silence."""
     words = data.decode("utf-8", "surrogateescape")
-    stray, sound = _STRAY_BYTE.findall(words), _SOUND_LETTER.findall(words)
+    stray, sound = re.findall(_STRAY_BYTE, words), re.findall(_SOUND_LETTER, words)
     # Windows-1252 forms UTF-8 by accident now and then, but hardly ever a Latin-1 letter.
     if len(sound) > len(stray) or any(letter <= "\xff" for letter in sound):
         line = words.count("\n", 0, words.index(stray[0])) + 1

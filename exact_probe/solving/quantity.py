@@ -25,7 +25,7 @@ class Bounds(NamedTuple):
     policy: Policy | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Quantity:
     """A number from 0 that `solve` can compute. Only the first three fields are needed.
 
@@ -60,7 +60,7 @@ class Quantity:
     searched_up_to: int = 8  # elements or buyers on which a search for counterexamples computes it
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Job:
     """One run on an instance or an auction: the caller's `options`, and the results and plans so far."""
 

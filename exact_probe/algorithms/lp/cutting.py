@@ -16,9 +16,7 @@ from ...model.constraints.base import Row
 from ...model.instance import Instance
 from ...model.results import Cover, Dual, DualRow, Relaxation
 from ...model.system import System
-from .matroids import separate_matroid
 from .sides import Side, gains_of, point_of, sides_of
-from .subsets import separate_by_subsets
 
 _UNIT = Fraction(1)
 
@@ -77,6 +75,9 @@ class _CuttingPlanes:
 
     def _separate(self, source: _Source, y: Mapping[str, fmpq]) -> Cover | None:
         """Adds rows that the point violates. If there are none in a matroid, returns the proof of that."""
+        from .matroids import separate_matroid
+        from .subsets import separate_by_subsets
+
         side, index, system = source
         among = [e for e in system.constrained if e in self.gains]
         point = {e: y[e] * side.scale[e] for e in among if e in y}

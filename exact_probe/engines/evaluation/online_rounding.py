@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from ...model.constraints import Constraint
 from ...model.instance import Instance
-from ...model.minors import Minor
 from ...model.policies import OnlineRoundingPolicy, OrderPolicy
 from .steps import Game, game_of
 
 
 def as_order(policy: OnlineRoundingPolicy, instance: Instance) -> tuple[OrderPolicy, Instance]:
     """Returns the policy's order, and the instance with a matroid for each level of its families."""
+    from ...model.minors import Minor
+
     sides: dict[str, list[Constraint]] = {"inner": list(instance.inner), "outer": list(instance.outer)}
     for side, index, levels in policy.families:
         matroid = sides[side][index]

@@ -1,12 +1,13 @@
 """Iterative rounding."""
 
-from ...algorithms.iterative_rounding import rounded_from, share_of
 from ...model.results import IterativeRounding
 from ..quantity import Job, Quantity
 from .lp import natural_point
 
 
 def _compute(job: Job) -> IterativeRounding:
+    from ...algorithms.iterative_rounding import rounded_from, share_of
+
     share = share_of(job.instance)
     return rounded_from(job.instance, natural_point(job), share)
 

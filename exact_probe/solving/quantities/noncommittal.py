@@ -1,13 +1,20 @@
 """The best tree of probes without commitment."""
 
-from ...algorithms.benchmarks.noncommittal import noncommittal
-from ..quantity import Quantity
+from ...model.results import Value
+from ..quantity import Job, Quantity
 from .noncommittal_set import bounds_without_commitment, ceilings
+
+
+def _compute(job: Job) -> Value:
+    from ...algorithms.benchmarks.noncommittal import noncommittal
+
+    return noncommittal(job.instance)
+
 
 NONCOMMITTAL = Quantity(
     "noncommittal",
     "The best tree of probes, of whose finds the heaviest allowed ones are kept.",
-    lambda job: noncommittal(job.instance),
+    _compute,
     below=ceilings,
     above=("optimal",),
     bounds=bounds_without_commitment,
