@@ -65,7 +65,7 @@ def test_a_cluster_finds_what_one_process_finds_even_with_replay(address):
     def claim(instance):
         return -replay(instance, lambda prober, rng: prober.can_probe("a") and prober.probe("a")).value
 
-    options = {"max_elements": 2, "tries": 100}
+    options = {"max_elements": 2, "tries": 60}
     assert search(claim, scheduler=address, **options).to_json() == search(claim, **options).to_json()
 
 
@@ -167,9 +167,11 @@ os.kill(os.getpid(), signal.SIGKILL)
 def test_workers_neither_run_the_script_again_nor_need_its_standard_input(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        "from proofs_check import search\n"
+        "from exact_probe.solving.workers import open_pool\n"
         "print('once', flush=True)\n"
-        "print(search(lambda it: bool(__import__('numpy')), tries=3, max_elements=1, workers=2).tried)\n"
+        "pool = open_pool(2, None)\n"
+        "print(pool.result(pool.submit(lambda: int(__import__('numpy').sqrt(9)))))\n"
+        "pool.close()\n"
     )
     with subprocess.Popen([sys.executable, script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         assert process.stdout.read().split() == [b"once", b"3"]

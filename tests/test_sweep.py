@@ -17,7 +17,7 @@ from exact_probe.solving.quantities import QUANTITIES
 from exact_probe.solving.quantity import Bounds, Quantity
 from exact_probe.solving.variations import read_values
 from proofs_check import definitions as plain
-from tests.support import EXAMPLES, call
+from tests.support import EXAMPLES, ROOT, call
 
 HIRING = EXAMPLES / "hiring.json"
 ONE_SEAT = ep.Instance([ep.Element(e, 1) for e in "ab"], [ep.Uniform(1)])
@@ -134,6 +134,18 @@ def test_without_time_every_row_has_true_bounds_and_a_plot(tmp_path):
             Fraction(row["optimal"]["lower"]) <= plain.optimal(instance) <= Fraction(row["optimal"]["upper"])
         )
     assert "least" not in run(*options).stdout
+
+
+def test_a_gap_ends_each_row_and_bounds_the_ratio():
+    dense = ROOT / "benchmarks" / "instances" / "complete-10.json"
+    options = "--only", "optimal", "--ratio", "optimal/lp", "--gap", "50%", "--time-limit", 1000, "--json"
+    done = call("sweep", dense, "--vary", "outer[0].capacity=2,3", *options)
+    assert done.returncode == 0
+    for row in json.loads(done.stdout)["rows"]:
+        best, ratio = row["optimal"], row["ratios"]["optimal/lp"]
+        assert best["status"] == ratio["status"] == "within_gap"
+        for side in ("lower", "upper"):
+            assert Fraction(ratio[side]) == Fraction(best[side]) / Fraction(row["lp"]["value"])
 
 
 def test_a_title_is_never_a_formula(tmp_path):

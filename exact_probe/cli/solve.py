@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import Any
 
 import click
 
 from ..algorithms.lp import RELAXATIONS
 from ..algorithms.rounding.rounding import SCHEMES
 from ..base.rationals import shown
-from ..base.validation import field, gap_share, one_of, sampling_rate
+from ..base.validation import Json, field, gap_share, one_of, sampling_rate
 from ..engines.evaluation.policies import next_probe
 from ..errors import InputError, NotApplicable
 from ..files.documents import load, load_point
@@ -39,58 +40,23 @@ from .progress import Work
 @gap_option
 @click.option("--policy", metavar="OUT", help="Write the best policy found, optimal or not, to this file.")
 @click.option("--policy-of", metavar="NAME", help="With --policy: write this quantity's policy instead.")
-def command(
-    file: str,
-    only: str | None,
-    everything: bool,
-    as_json: bool,
-    time_limit: float,
-    memory_limit: float,
-    b: str | None,
-    y: str | None,
-    relaxation: str,
-    scheme: str,
-    gap: str | None,
-    policy: str | None,
-    policy_of: str | None,
-) -> int:
+def command(file: str, as_json: bool, policy: str | None, policy_of: str | None, **given: Any) -> int:
     """Compute the optimum, the LP, greedy and rounding.
 
     FILE is an instance, or - for standard input. Where the optimum is out of reach you get a plan, with a
     proven gap to the best. At a limit the exit code is 3, unless --gap was met.
     """
-    work = Work(time_limit, memory_limit)
-    if only is not None and everything:
-        raise click.UsageError("--only and --all exclude each other")
-    if file == y == "-":
-        raise click.UsageError("only one of FILE and --y can be standard input")
-    asked = (
-        list(SHOWN_BY_ALL if everything else SHOWN_BY_DEFAULT)
-        if only is None
-        else names("--only", only, QUANTITIES)
-    )
-    rate = None if b is None else field("--b", sampling_rate, b)
-    share = None if gap is None else field("--gap", gap_share, gap)
+    work = Work(given["time_limit"], given["memory_limit"])
     if policy_of is not None and policy is None:
         raise click.UsageError("--policy-of needs --policy OUT, the file to write")
     owner = field("--policy-of", lambda name: one_of("name", name, QUANTITIES), policy_of or "optimal")
-    require_outputs({"--policy": policy}, [file, y])
-    with work.reading():
-        instance = load(file)
-        point = None if y is None else load_point(y, instance)
+    require_outputs({"--policy": policy}, [file, given["y"]])
+    instance, options = read_input(file, given, work)
+    asked = options["only"] or SHOWN_BY_DEFAULT
+    if policy is not None and owner not in asked:
+        options["only"] = [*asked, owner]
     with work.limited():
-        needed = {*asked, *[owner][: policy is not None]}
-        by_default = only is None and needed == set(SHOWN_BY_DEFAULT)
-        report = solve(
-            instance,
-            None if by_default else needed,
-            time_limit=None,
-            b=rate,
-            relaxation=relaxation,
-            scheme=scheme,
-            y=point,
-            gap=share,
-        )
+        report = solve(instance, time_limit=None, **options)
     printed = report.restricted_to(asked)
     if as_json:
         print_json(printed.to_json())
@@ -107,7 +73,25 @@ def command(
         print_table(table, instance.name)
     if policy is not None:
         work.save_policy(owner, report[owner], policy)
-    return work.exit_code(report.limited if work.interrupted else falls_short(report, share))
+    return work.exit_code(report.limited if work.interrupted else falls_short(report, options["gap"]))
+
+
+def read_input(file: str, given: Json, work: Work) -> tuple[Instance, Json]:
+    """Returns the instance, and the arguments of `solve` that the options give. `sweep` reads them too."""
+    options = {name: given[name] for name in ("relaxation", "scheme")}
+    options["only"] = SHOWN_BY_ALL if given["everything"] else None
+    if given["only"] is not None:
+        if given["everything"]:
+            raise click.UsageError("--only and --all exclude each other")
+        options["only"] = names("--only", given["only"], QUANTITIES)
+    if file == given["y"] == "-":
+        raise click.UsageError("only one of FILE and --y can be standard input")
+    for name, read in (("b", sampling_rate), ("gap", gap_share)):
+        options[name] = None if given[name] is None else field(f"--{name}", read, given[name])
+    with work.reading():
+        instance = load(file)
+        options["y"] = None if given["y"] is None else load_point(given["y"], instance)
+    return instance, options
 
 
 def _first_probes(instance: Instance, result: object) -> list[str]:

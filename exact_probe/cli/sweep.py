@@ -6,18 +6,16 @@ from typing import Any
 
 import click
 
-from ..base.validation import field, gap_share, sampling_rate
+from ..base.validation import field
 from ..errors import InputError, at
-from ..files.documents import load, load_point
 from ..files.text import require_outputs
 from ..output.sweeps import plot_format, plot_sweep, sweep_table
-from ..solving.quantities import QUANTITIES
-from ..solving.solve import SHOWN_BY_ALL, falls_short
+from ..solving.solve import falls_short
 from ..solving.sweep import Rows, read_ratio
 from ..solving.variations import read_values
 from ..solving.workers import worker_count
 from . import solve
-from .frame import names, print_json, worker_options
+from .frame import print_json, worker_options
 from .progress import Work
 
 
@@ -36,14 +34,14 @@ def command(
     as_json: bool,
     workers: int,
     scheduler: str | None,
-    **options: Any,
+    **given: Any,
 ) -> int:
     """Solve an instance at each value of one parameter.
 
     WHAT is p, w or deadline (of every element), b, or a path in FILE such as outer[0].capacity. VALUES is
     a list such as 1,2,3 or a range such as 0.1:0.9:0.05. The rows share the time limit.
     """
-    work = Work(options.pop("time_limit"), options.pop("memory_limit"))
+    work = Work(given["time_limit"], given["memory_limit"])
     with at("--vary"):
         what, _, listed = (part.strip() for part in vary[0].rpartition("="))
         if not what or len(vary) > 1:
@@ -51,18 +49,10 @@ def command(
         values = read_values(listed)
     ratios = [field("--ratio", read_ratio, one) for listed in ratio for one in listed.split(",")]
     count = field("--workers", worker_count, workers)
-    require_outputs({"--plot": plot}, [file, options["y"]])
+    require_outputs({"--plot": plot}, [file, given["y"]])
     if plot is not None:
         field("--plot", plot_format, plot)
-    everything, only = options.pop("everything"), options["only"]
-    if only is not None and everything:
-        raise click.UsageError("--only and --all exclude each other")
-    options["only"] = SHOWN_BY_ALL if everything else only and names("--only", only, QUANTITIES)
-    options["gap"] = None if options["gap"] is None else field("--gap", gap_share, options["gap"])
-    options["b"] = options["b"] and field("--b", sampling_rate, options["b"])
-    with work.reading():
-        instance = load(file)
-        options["y"] = options["y"] and load_point(options["y"], instance)
+    instance, options = solve.read_input(file, given, work)
     with at("--vary"):
         rows = Rows(instance, what, values, ratios, options)
     rows.on_change = lambda done: setattr(work, "label", f"{done} of {len(values)} rows")

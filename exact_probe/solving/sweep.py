@@ -21,7 +21,7 @@ from ..model.instance import Instance
 from ..model.results import Report, Unfinished, Value
 from ..model.sweeps import Sweep, SweepRow, bounds_of
 from .quantities import QUANTITIES
-from .solve import SHOWN_BY_DEFAULT, solve
+from .solve import SHOWN_BY_DEFAULT, falls_short, solve
 from .variations import read_values, variations
 from .workers import ATTEMPTS, Pool, open_pool
 
@@ -183,12 +183,13 @@ def _share(pool: Pool, rows: int) -> float:
     return seconds_left() / math.ceil(rows / _width(pool))
 
 
-def _attempt(call: Callable[..., Report], seconds: float, place: str) -> tuple[Report, float]:
+def _attempt(call: partial[Report], seconds: float, place: str) -> tuple[Report, float]:
     """Returns a row's report, and the seconds that it had, or infinity if it was not short of them."""
     started = monotonic()
     with at(place):
         report = call(time_limit=seconds)
-    return report, seconds if report.limited and monotonic() - started > seconds / 4 else math.inf
+    short = falls_short(report, call.keywords.get("gap"))
+    return report, seconds if short and monotonic() - started > seconds / 4 else math.inf
 
 
 def _shortfall(report: Report) -> Fraction | int:
