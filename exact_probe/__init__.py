@@ -10,14 +10,23 @@ import sys
 from importlib import import_module
 from types import ModuleType
 
-import lazy_loader
-
 from .base import display, rationals, version
 
 __version__ = version.VERSION
 
-# Names load on first use: commands must start fast, and the audit must run without the solvers.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+def __getattr__(name: str) -> object:
+    """Names load on first use: commands must start fast, and the audit must run without the solvers."""
+    import lazy_loader
+
+    lazy = lazy_loader.attach_stub(__name__, __file__)
+    globals().update(zip(("__getattr__", "__dir__", "__all__"), lazy, strict=True))
+    return getattr(sys.modules[__name__], name)
+
+
+def __dir__() -> list[str]:
+    return list(sys.modules[__name__].__all__)
+
 
 # The model is shown in Jupyter by a layer above it, which only this module may name.
 display.load_notebook = lambda: import_module(".output.notebook", __name__)

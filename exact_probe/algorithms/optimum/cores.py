@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...base.limits import check
 from ...engines.states.rules import RowRule
-from .relaxation import Relaxation
+from .relaxation import RelaxedValues
 from .scaled import Scaled
 
 _LONGEST = 128  # residual capacities of a row in the table; a larger row is scaled down
@@ -18,7 +18,7 @@ def grain_of(row: RowRule, root: int) -> int:
     return row.residual(root) // _LONGEST + 1
 
 
-class Core(Relaxation):
+class Core(RelaxedValues):
     """A table of the relaxed values, by the two residual capacities and the live elements of the core.
 
     The core grows with the search, so that the tables take about as long as the search does.

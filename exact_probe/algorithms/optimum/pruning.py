@@ -14,7 +14,7 @@ from ...base.limits import check
 from ...engines.states.rules import Bundle
 from .cores import Core, grain_of
 from .regions import Regions, regions_of
-from .relaxation import Relaxation
+from .relaxation import RelaxedValues
 from .scaled import Scaled
 from .stars import Stars, are_stars
 
@@ -24,7 +24,7 @@ _REGIONS_FROM, _MOST_CUT = 29, 0.45
 _CORE_FROM, _CORE_OF_COUNTS_FROM = 3_000, 100_000
 
 
-def relaxation_for(scaled: Scaled, root: int) -> Relaxation | None:
+def relaxation_for(scaled: Scaled, root: int) -> RelaxedValues | None:
     """Returns the relaxation that pays on a connected component of the start, if there is one."""
     space = scaled.space
     live, bundles = root & space.elements, space.bundles_of(root)
@@ -53,7 +53,7 @@ class BranchAndBound:
     """Adds to the exact values of `scaled`. It leaves components of up to `small` elements to `exact`."""
 
     def __init__(
-        self, scaled: Scaled, relaxation: Relaxation, exact: Callable[[int], int], small: int
+        self, scaled: Scaled, relaxation: RelaxedValues, exact: Callable[[int], int], small: int
     ) -> None:
         self.scaled, self.space, self.values = scaled, scaled.space, scaled.values
         self.relaxation, self.exact, self.small = relaxation, exact, small

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from ...base.bits import members, union
 from ...base.limits import check
 from ...engines.states.rules import Bundle
-from .relaxation import Relaxation
+from .relaxation import RelaxedValues
 from .scaled import Scaled
 from .stars import split_weights
 
@@ -36,7 +36,7 @@ def regions_of(live: int, bundles: Sequence[Bundle]) -> list[list[Bundle]]:
     return [*regions, left]
 
 
-class Regions(Relaxation):
+class Regions(RelaxedValues):
     """An element's weight in a region is the sum of its shares in that region's stars."""
 
     def __init__(self, scaled: Scaled, root: int, regions: Sequence[Sequence[Bundle]]) -> None:
@@ -57,7 +57,7 @@ class Regions(Relaxation):
 class _Region:
     """The Bellman equation in floats, under some bundles alone."""
 
-    def __init__(self, whole: Relaxation, bundles: Sequence[Bundle], w: dict[int, float]) -> None:
+    def __init__(self, whole: RelaxedValues, bundles: Sequence[Bundle], w: dict[int, float]) -> None:
         self.space, self.p, self.q, self.w = whole.space, whole.p, whole.q, w
         self.bundles = bundles
         self.window = union(each.window for each in bundles)

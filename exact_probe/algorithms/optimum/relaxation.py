@@ -10,7 +10,7 @@ from .scaled import Scaled
 _UNITS = 2**32  # in the largest weight
 
 
-class Relaxation(ABC):
+class RelaxedValues(ABC):
     """Upper bounds for the states within `root`, a connected component of the start.
 
     They are computed in floats from `w`, `p` and `q` = 1 − p, by sums, products and maxima alone. Then

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from ...base.bits import members
 from ...base.limits import check
 from ...engines.states.rules import Bundle
-from .relaxation import Relaxation
+from .relaxation import RelaxedValues
 from .scaled import Scaled
 
 # An element's p·w, the chance that the star goes on after its probe, and the element.
@@ -30,7 +30,7 @@ def are_stars(root: int, bundles: Sequence[Bundle]) -> bool:
     return True
 
 
-def split_weights(whole: Relaxation, root: int) -> dict[Bundle, dict[int, float]]:
+def split_weights(whole: RelaxedValues, root: int) -> dict[Bundle, dict[int, float]]:
     """Returns shares with a low bound, by moving weight to the star that probes an element less often."""
     p, w, bundles = whole.p, whole.w, whole.space.bundles_of(root)
     at = {e: [each for each in bundles if each.mentioned >> e & 1] for e in whole.live}
@@ -56,7 +56,7 @@ def split_weights(whole: Relaxation, root: int) -> dict[Bundle, dict[int, float]
     return shares
 
 
-class Stars(Relaxation):
+class Stars(RelaxedValues):
     """A private element gives its star its whole weight, and any other the share that is set at the start."""
 
     def __init__(self, scaled: Scaled, root: int) -> None:
@@ -120,7 +120,7 @@ def _limits(bundle: Bundle, state: int) -> tuple[int, bool]:
     return min([(state & bundle.mentioned).bit_count(), *outer]), bundle.ends_at_success(state)
 
 
-def _offers(whole: Relaxation, weights: Mapping[int, float], ends: bool) -> list[_Offer]:
+def _offers(whole: RelaxedValues, weights: Mapping[int, float], ends: bool) -> list[_Offer]:
     p, q = whole.p, whole.q
     return [(p[e] * weights[e], q[e] if ends else 1.0, e) for e in sorted(weights, key=weights.__getitem__)]
 
