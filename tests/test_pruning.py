@@ -41,11 +41,11 @@ def two_rows(rng, size):
 # The thresholds only tune for speed, so they are lowered to sizes that can be checked.
 EVERYWHERE = [(search, "_PRUNED_FROM", 3), (search, "_SMALL", 1)]
 RELAXATIONS = {
-    "stars": (market, stars.Stars, []),
+    "stars": (market, stars.Stars, [(pruning, "_MOST_CUT", -1)]),
     "regions": (
         market,
         regions.Regions,
-        [(pruning, "_REGIONS_FROM", 0), (pruning, "_MOST_CUT", 1), (regions, "_REGION", 4)],
+        [(pruning, "_MOST_CUT", 2), (regions, "_REGION", 4)],
     ),
     "core": (
         two_rows,

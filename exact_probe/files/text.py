@@ -24,7 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DECLARED = re.compile(rb"""\s*+<\?xml[^>]{0,80}encoding\s*=\s*["'](?!utf-?(?:8|16|32))([\w.:-]+)""", re.I)
+_DECLARED = rb"""\s*+<\?xml[^>]{0,80}encoding\s*=\s*["'](?!utf-?(?:8|16|32))([\w.:-]+)"""
 _PACKED = {
     b"PK\3\4": "a workbook or a ZIP archive; save the sheet as CSV, or unpack it",
     b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
@@ -110,7 +110,7 @@ def decode_as(data: bytes, named: str | None, hint: str = "") -> tuple[str, bool
 
 def _unfenced(words: str) -> str:
     """Returns the text without the fence of a Markdown block around it. Each line keeps its number."""
-    fenced = re.fullmatch(r"```\w*(\n.*\n)```\s*", words, re.DOTALL)
+    fenced = words.startswith("```") and re.fullmatch(r"```\w*(\n.*\n)```\s*", words, re.DOTALL)
     return fenced[1] if fenced and fenced[1].strip() else words
 
 
@@ -120,7 +120,7 @@ def _encodings(data: bytes, named: str | None) -> list[str]:
             return [encoding]
     if named is not None:
         return [named]
-    if declared := _DECLARED.match(data):
+    if data.lstrip().startswith(b"<") and (declared := re.match(_DECLARED, data, re.I)):
         return [declared[1].decode()]
     # Without a mark, UTF-16 shows by the zero byte of each ASCII character.
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)

@@ -18,8 +18,7 @@ from .relaxation import RelaxedValues
 from .scaled import Scaled
 from .stars import Stars, are_stars
 
-# Regions are slower than stars to set up, and as loose once too great a share of the elements is cut.
-_REGIONS_FROM, _MOST_CUT = 29, 0.45
+_MOST_CUT = 0.5  # the share of the elements that may lie between regions; past it, stars are quicker
 # The sets of probes from which a table repays the import of NumPy. Counts have the dominance rules.
 _CORE_FROM, _CORE_OF_COUNTS_FROM = 3_000, 100_000
 
@@ -32,9 +31,7 @@ def relaxation_for(scaled: Scaled, root: int) -> RelaxedValues | None:
     if any(root & rule.field for rule in space.tracked) or not all(scaled.gain[e] for e in members(live)):
         return None
     if len(bundles) > 2 and are_stars(root, bundles):
-        if count < _REGIONS_FROM:
-            return Stars(scaled, root)
-        regions = regions_of(live, bundles)
+        regions = regions_of(scaled, live, bundles)
         cut = sum((live & union(each.mentioned for each in region)).bit_count() for region in regions) - count
         return Regions(scaled, root, regions) if cut <= _MOST_CUT * count else Stars(scaled, root)
     rows = [row for bundle in bundles for row in bundle.rows if root & row.field]

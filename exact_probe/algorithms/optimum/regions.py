@@ -17,18 +17,18 @@ from .stars import split_weights
 _REGION = 16  # elements of the component for each region; a region's own search is exponential in this
 
 
-def regions_of(live: int, bundles: Sequence[Bundle]) -> list[list[Bundle]]:
-    """Returns the bundles in groups of about one size, with few of the `live` elements between groups."""
-    regions, left = [], list(bundles)
+def regions_of(scaled: Scaled, live: int, bundles: Sequence[Bundle]) -> list[list[Bundle]]:
+    """Returns the bundles in groups of about one size, with little p·w on the elements between groups."""
+    regions, left, cut = [], list(bundles), scaled.total_gain
 
     def grown(seed: Bundle, size: int) -> tuple[int, list[Bundle]]:
         check()
         region, boundary = [seed], seed.mentioned & live
         others = {each: each.mentioned & live for each in left if each is not seed}
         while len(region) < size:
-            region.append(min(others, key=lambda each: (boundary ^ others[each]).bit_count()))
+            region.append(min(others, key=lambda each: cut(others[each]) - 2 * cut(boundary & others[each])))
             boundary ^= others.pop(region[-1])
-        return boundary.bit_count(), region
+        return cut(boundary), region
 
     for count in range(min(len(bundles), max(2, live.bit_count() // _REGION + 1)), 1, -1):
         regions.append(min((grown(seed, len(left) // count) for seed in left), key=lambda each: each[0])[1])
