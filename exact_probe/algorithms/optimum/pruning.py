@@ -19,6 +19,7 @@ from .scaled import Scaled
 from .stars import Stars, are_stars
 
 _MOST_CUT = 0.5  # the share of the elements that may lie between regions; past it, stars are quicker
+_LARGE_HUB = 8  # elements; with such a hub, the relaxed probe of the plain search does better
 # The sets of probes from which a table repays the import of NumPy. Counts have the dominance rules.
 _CORE_FROM, _CORE_OF_COUNTS_FROM = 3_000, 100_000
 
@@ -31,6 +32,9 @@ def relaxation_for(scaled: Scaled, root: int) -> RelaxedValues | None:
     if any(root & rule.field for rule in space.tracked) or not all(scaled.gain[e] for e in members(live)):
         return None
     if len(bundles) > 2 and are_stars(root, bundles):
+        degrees = [(live & each.mentioned).bit_count() for each in bundles]
+        if max(degrees) >= max(_LARGE_HUB, 2 * sum(degrees) / len(degrees)):
+            return None
         regions = regions_of(scaled, live, bundles)
         cut = sum((live & union(each.mentioned for each in region)).bit_count() for region in regions) - count
         return Regions(scaled, root, regions) if cut <= _MOST_CUT * count else Stars(scaled, root)
