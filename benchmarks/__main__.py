@@ -74,7 +74,7 @@ def agree(name: str, quantity: str, *values: Fraction) -> None:
         raise SystemExit(f"{name}: the fractions for {quantity} differ")
 
 
-def beside(files: Files, peer: str, ours: str, *names: str) -> None:
+def beside(files: Files, peer: str, ours: str, *names: str) -> list[float]:
     row("instance", f"{peer} s", "ours s", "ratio", f"{peer} MB", "ours MB")
     ratios = []
     for name, path in files.each(*names):
@@ -83,6 +83,7 @@ def beside(files: Files, peer: str, ours: str, *names: str) -> None:
         ratios.append(theirs.seconds / own.seconds)
         row(name, theirs.seconds, own.seconds, ratios[-1], theirs.megabytes, own.megabytes)
     print(f"geometric mean {geometric_mean(ratios):.0f}, least {min(ratios):.0f}\n")
+    return ratios
 
 
 def alone(files: Files, solver: str, *names: str) -> None:
@@ -99,13 +100,9 @@ def storm(files: Files) -> None:
     sizes = ("complete-8", "hiring-16", "knapsacks-16", "sparse-20")
     drawn = (f"kidney-32#{seed}" for seed in count(1))
     pools = (name for name in drawn if 20 <= len(FAMILIES["kidney"](32, Random(name)).elements) <= 28)
-    beside(
-        files,
-        "storm",
-        "optimal",
-        *(f"{name}#{seed}" for name in sizes for seed in (1, 2, 3)),
-        *islice(pools, 3),
-    )
+    ratios = beside(files, "storm", "optimal", *(f"{name}#{seed}" for name in sizes for seed in (1, 2, 3)))
+    ratios += beside(files, "storm", "optimal", *islice(pools, 3))
+    print(f"both tables: geometric mean {geometric_mean(ratios):.0f}, least {min(ratios):.0f}\n")
 
 
 def larger(files: Files) -> None:
