@@ -16,6 +16,7 @@ from functools import partial
 import pytest
 from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
+from hypothesis.control import current_build_context
 
 import exact_probe as ep
 from exact_probe.testing import ForbiddenProbe, NotRepeatable, ReplayError, assert_ratio, replay
@@ -367,3 +368,79 @@ def test_the_ratio_is_exact_against_either_benchmark():
 def test_replay_does_not_import_hypothesis():
     code = "import sys, exact_probe.testing; sys.exit('hypothesis' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_code_for_numpys_generator_has_its_exact_law():
+    np = pytest.importorskip("numpy")
+    orders = list(itertools.permutations(range(3)))
+    assert law(lambda rng: tuple(rng.permutation(3)), orders) == [F(1, 6)] * 6
+    assert law(lambda rng: tuple(np.argsort(rng.random(3))), orders) == [F(1, 6)] * 6
+    assert law(lambda rng: rng.integers(3), [0, 1, 2]) == [F(1, 3)] * 3
+    assert law(lambda rng: rng.integers(1, 2, size=2, endpoint=True).sum(), [2, 3, 4]) == [
+        F(1, 4),
+        F(1, 2),
+        F(1, 4),
+    ]
+    assert law(lambda rng: rng.choice(a=["x", "y"], p=np.array([0.3, 0.7])), ["x", "y"]) == [
+        F(3, 10),
+        F(7, 10),
+    ]
+    assert law(lambda rng: rng.choice(3, p=np.ones(3) / 3), [0, 1, 2]) == [F(1, 3)] * 3
+    # Without replacement, 0 comes second with chance 2 · 1/4 · (1/2)/(3/4).
+    second = law(lambda rng: rng.choice(3, 2, replace=False, p=[0.5, 0.25, 0.25])[1], [0, 1, 2])
+    assert second == [F(1, 3)] * 3
+    assert law(lambda rng: (rng.random((1, 2)) < np.array([0.5, 0.1])).all(), [True, False])[0] == F(1, 20)
+    assert law(lambda rng: (rng.random() < np.array([0.2, 0.6])).sum(), [2, 1, 0]) == [
+        F(1, 5),
+        F(2, 5),
+        F(2, 5),
+    ]
+    assert law(lambda rng: (rng.uniform(low=1, high=[2, 3]) < 1.5).all(), [True, False])[0] == F(1, 8)
+    assert law(lambda rng: rng.binomial(2, 0.1), [0, 1, 2]) == [F(81, 100), F(18, 100), F(1, 100)]
+
+    def shuffled_rows(rng):
+        rng.shuffle(rows := np.array([[0, 0], [1, 1]]))
+        return rows.ravel().tolist()
+
+    assert law(shuffled_rows, [[0, 0, 1, 1], [1, 1, 0, 0]]) == [F(1, 2)] * 2
+
+
+def test_numpys_arrays_of_ids_and_elements_can_be_probed():
+    def in_random_order(members):
+        return lambda prober, rng: [prober.probe(e) for e in rng.permutation(members) if prober.can_probe(e)]
+
+    numbered = ep.Instance([ep.Element(e, "1/2") for e in range(3)], inner=[ep.Uniform(1)])
+    for instance, members in ((COINS, COINS.ids), (COINS, COINS.elements), (numbered, 3)):
+        assert set(replay(instance, in_random_order(members)).chosen.values()) == {F(7, 24)}
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "rng.normal()",
+        "rng.exponential(size=2)",
+        "np.log(rng.random())",
+        "np.exp(rng.random(2))",
+        "rng.random(2).astype(float)",
+    ],
+)
+def test_what_numpy_cannot_do_exactly_names_the_way_out(use):
+    np = pytest.importorskip("numpy")
+    with pytest.raises(ReplayError, match=r"cannot be exact.*use rng\.permutation"):
+        replay(COINS, lambda prober, rng: eval(use, {"np": np, "rng": rng}))
+
+
+def test_the_recipe_finds_a_heuristic_that_overlooks_long_shots(page):
+    with pytest.raises(AssertionError, match="less than 19/20 of optimal"):
+        page["test_top_candidates_keep_95_percent"]()
+
+
+def test_assert_ratio_steers_hypothesis_however_often_it_is_called():
+    @settings(max_examples=1)
+    @given(st.none())
+    def check(_):
+        assert_ratio(COINS, ep.OrderPolicy(["a"]), 0)
+        assert_ratio(COINS, ep.OrderPolicy(COINS.ids), 0)
+        assert list(current_build_context().data.target_observations.values()) == [3 / 7, 0]
+
+    check()

@@ -46,6 +46,20 @@ def test_the_options_are_obeyed(instance):
     assert len(instance.ids) <= 3 and all(e.w == 1 for e in instance.elements)
 
 
+@given(instances(inner=["uniform", "matching"], outer=["patience", "knapsack"], max_elements=7, on_all=True))
+def test_patience_is_on_the_simple_graph_of_a_plain_matching(instance):
+    (seats, matching), (patience, knapsack) = instance.inner, instance.outer
+    assert (matching.edges, matching.capacity, matching.capacities) == (patience.edges, 1, {})
+    assert len(set(map(frozenset, matching.edges.values()))) == len(instance.ids)
+    assert seats.elements is None and knapsack.elements == matching.elements == instance.ids
+
+
+@given(strategies.hiring(seats=2, max_elements=4))
+def test_seats_and_offers_count_all_candidates(instance):
+    [seats], [offers] = instance.inner, instance.outer
+    assert seats == ep.Uniform(2) and offers.elements is None and offers.rank >= 2 and len(instance.ids) <= 4
+
+
 def test_awkward_cases_are_found_and_shrink():
     def awkward(case):
         loop = not all(case.outer.is_independent([e]) for e in case.ids)
@@ -68,6 +82,8 @@ def test_an_auction_shrinks():
         (lambda: instances(min_elements=4, max_elements=3), "max_elements"),
         (lambda: constraints(["a", "a"]), "repeated"),
         (lambda: constraints(["a"], kinds=[]), "empty"),
+        (lambda: instances(outer=["patience"]), 'inner "matching"'),
+        (lambda: strategies.hiring(seats=-1), "seats"),
         (lambda: auctions(max_values=0), "max_values"),
     ],
 )

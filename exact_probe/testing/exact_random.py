@@ -4,52 +4,85 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterable, MutableSequence, Sequence
+from fractions import Fraction
+from importlib import import_module
 from itertools import pairwise
-from math import perm
+from math import comb, perm
+from numbers import Integral
 from operator import index
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, TypeVar
 
 from .order_statistics import Point
 from .runs import Odds, Run
-from .uniform_draws import Draw, exact
+from .uniform_draws import WAY_OUT, Draw, exact
 
 if TYPE_CHECKING:
     from _typeshed import SupportsLenAndGetItem
 
 T = TypeVar("T")
 
+Size: TypeAlias = int | Sequence[int] | None  # the shape of a NumPy array, or None for one value
+
 _EXACT = (
-    "random",
-    "uniform",
-    "choice",
-    "choices",
-    "shuffle",
-    "sample",
-    "randrange",
-    "randint",
-    "getrandbits",
+    "random uniform choice choices shuffle sample randrange randint getrandbits integers permutation binomial"
 )
+_SLACK = Fraction(1, 10**7)  # by which chances in floats may miss a sum of 1; they are then scaled to it
 
 
 class ExactRandom(random.Random):
     """A `random.Random` whose every outcome `replay` visits in turn, with its exact chance.
 
     It has `random`, `uniform`, `choice`, `choices`, `shuffle`, `sample`, `randrange`, `randint` and
-    `getrandbits`. A float means its shortest decimal, so write Fraction(1, 3), not 1 / 3.
+    `getrandbits`. It also stands in for NumPy's `Generator`, with `integers`, `permutation`, `binomial`, and
+    that class's arguments to `random`, `uniform` and `choice`.
+
+    A float means its shortest decimal, so write Fraction(1, 3), not 1 / 3.
     """
 
     def __init__(self, run: Run) -> None:
         self._run = run
 
-    def random(self) -> float:
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and hasattr(import_module("numpy.random").Generator, name):
+            _refused(name)(self)
+        raise AttributeError(f"the rng has no {name}; its methods are {', '.join(_EXACT.split())}")
+
+    def random(self, size: Size = None) -> Any:
         """Returns a uniform draw from (0, 1) that can be compared, shifted and scaled, but is no float."""
         self._run.require_live()
-        return cast(float, Draw(self._run, Point()))
+        return _each(lambda: Draw(self._run, Point()), size, object)
 
-    def uniform(self, a: float, b: float) -> float:
-        """Returns a uniform draw between `a` and `b`, of the kind that `random` returns."""
-        low, high = exact(self._run, a), exact(self._run, b)
-        return self.random() * (high - low) + low
+    def uniform(self, a: Any = 0, b: Any = 1, size: Size = None, *, low: Any = None, high: Any = None) -> Any:
+        """Returns a draw between `a` (or `low`) and `b` (or `high`), of the kind that `random` returns."""
+
+        def one(start: object, end: object) -> Any:
+            return self.random() * (exact(self._run, end) - exact(self._run, start)) + exact(self._run, start)
+
+        return _each(one, size, object, a if low is None else low, b if high is None else high)
+
+    def integers(
+        self, low: Any, high: Any = None, size: Size = None, dtype: Any = int, endpoint: bool = False
+    ) -> Any:
+        """Returns a whole number from `low` and below `high`, or below `low` alone, uniformly."""
+        ends = (0, low) if high is None else (low, high)
+        return _each(lambda start, end: self.randrange(start, end + endpoint), size, dtype, *ends)
+
+    def binomial(self, n: Any, p: Any, size: Size = None) -> Any:
+        """Returns the number of successes in `n` independent trials of chance `p`."""
+
+        def one(count: int, given: object) -> int:
+            if count < 0 or not 0 <= (q := exact(self._run, given)) <= 1:
+                raise ValueError(f"binomial({count}, {given}) needs n from 0, and p from 0 to 1")
+            return self._run.draw(
+                tuple(comb(count, k) * q**k * (1 - q) ** (count - k) for k in range(count + 1))
+            )
+
+        return _each(one, size, int, n, p)
+
+    def permutation(self, x: Any, axis: int = 0) -> Any:
+        """Returns an array of the members, or of range(x), in a uniformly random order."""
+        members = _array(x)
+        return members.take(self.sample(range(members.shape[axis]), members.shape[axis]), axis)
 
     def randrange(self, start: int, stop: int | None = None, step: int = 1) -> int:
         """Returns a member of range(start, stop, step), each with the same chance."""
@@ -68,11 +101,29 @@ class ExactRandom(random.Random):
         """Returns a whole number below 2**k, each with the same chance."""
         return self.randrange(1 << k)
 
-    def choice(self, seq: SupportsLenAndGetItem[T]) -> T:
-        """Returns a member, each position with the same chance."""
-        if not len(seq):
+    def choice(
+        self, seq: Any = None, size: Size = None, replace: bool = True, p: Any = None, *, a: Any = None
+    ) -> Any:
+        """Returns a member of `seq` (or `a`), or of range(seq), with the chances `p` or all the same.
+
+        With a `size` it returns an array, in which a member comes only once unless it may `replace` them.
+        """
+        members = seq if a is None else a
+        members = range(members) if isinstance(members, Integral) else members
+        if not len(members):
             raise IndexError("cannot choose from an empty sequence")
-        return seq[self._run.draw(len(seq))]
+        if p is None and size is None:
+            return members[self._run.draw(len(members))]
+        left = [Fraction(1, len(members))] * len(members) if p is None else [exact(self._run, x) for x in p]
+        if abs(sum(left, Fraction(-1))) > _SLACK:
+            raise ValueError("the chances p do not add up to 1")
+
+        def position() -> int:
+            taken = self._run.draw(self._odds(left, len(members)))
+            left[taken] *= replace
+            return taken
+
+        return members[position()] if size is None else _array(members)[_each(position, size, int)]
 
     def choices(
         self,
@@ -94,7 +145,9 @@ class ExactRandom(random.Random):
 
     def shuffle(self, x: MutableSequence[Any]) -> None:
         """Puts the list in a uniformly random order."""
-        # By swaps, which also suit an array.
+        if hasattr(x, "ndim"):  # the rows of an array are views, which a swap would overwrite
+            x[:] = self.permutation(x)
+            return
         for position, offset in enumerate(self._offsets(len(x), len(x))):
             x[position], x[position + offset] = x[position + offset], x[position]
 
@@ -138,6 +191,25 @@ class ExactRandom(random.Random):
         return tuple(share / whole for share in shares)
 
 
+def _each(one: Callable[..., Any], size: Size, dtype: Any, *arguments: Any) -> Any:
+    """Returns one(*arguments), or an array of such values if there is a size or an argument is an array."""
+    if size is None and not any(isinstance(x, list | tuple) or getattr(x, "ndim", 0) for x in arguments):
+        return one(*arguments)
+    import numpy
+
+    arrays = [numpy.array(argument, object) for argument in arguments]
+    values = numpy.empty(numpy.broadcast(*arrays).shape if size is None else size, dtype)
+    for place in numpy.ndindex(values.shape):
+        values[place] = one(*(numpy.broadcast_to(array, values.shape)[place] for array in arrays))
+    return values
+
+
+def _array(members: Any) -> Any:
+    import numpy
+
+    return numpy.asarray(range(members) if isinstance(members, Integral) else members)
+
+
 def _require_enough(size: int, k: int) -> None:
     if not 0 <= k <= size:
         raise ValueError(f"cannot sample {k} of {size} members")
@@ -145,12 +217,14 @@ def _require_enough(size: int, k: int) -> None:
 
 def _refused(name: str) -> Callable[..., NoReturn]:
     def method(self: ExactRandom, *_: object, **__: object) -> NoReturn:
-        self._run.refuse(f"rng.{name} cannot be exact; the exact methods are {', '.join(_EXACT)}")
+        self._run.refuse(
+            f"rng.{name} cannot be exact; the exact methods are {', '.join(_EXACT.split())}. {WAY_OUT}"
+        )
 
     return method
 
 
 # Whatever else this release of Python has: the continuous laws, and seeding.
 for _name in dir(random.Random):
-    if _name.islower() and not _name.startswith("_") and _name not in _EXACT:
+    if _name.islower() and not _name.startswith("_") and _name not in _EXACT.split():
         setattr(ExactRandom, _name, _refused(_name))

@@ -41,11 +41,11 @@ class Template(NamedTuple):
     build: Callable[[Mapping[str, Any]], Constraint]
 
 
-def draw_template(draw: DrawFn, kind: str, size: int) -> Template:
+def draw_template(draw: DrawFn, kind: str, size: int, on_all: bool = False) -> Template:
     """Returns a template that is likely to bind on about `size` elements, and may leave some free."""
     rank = max(2, (size + 1) // 2)
     part, build = _TEMPLATES[kind](draw, rank) if kind in _TEMPLATES else _from_file_form(kind, draw, rank)
-    if not draw(_RARELY):
+    if on_all or not draw(_RARELY):
         return Template(part, _of_all(kind, build))
     return Template(
         st.tuples(_RARELY, part), lambda parts: build({e: x for e, (free, x) in parts.items() if not free})

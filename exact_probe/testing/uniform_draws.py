@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import numbers
+import operator
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ..base.rationals import rational
 from ..errors import InputError
@@ -15,6 +16,10 @@ from .order_statistics import Point, merge, mirror, split
 from .runs import Run
 
 _ALLOWED = "it can be compared, shifted and scaled by numbers, and rounded by int, floor or ceil"
+WAY_OUT = (
+    "For a random order, use rng.permutation or sort by rng.random() itself. For another law, choose among "
+    "a few values with rng.choice(values, p=chances), or compare rng.random() with the law's chances"
+)
 
 
 def exact(run: Run, value: object) -> Fraction:
@@ -32,16 +37,22 @@ def exact(run: Run, value: object) -> Fraction:
 
 def _refused(what: str) -> Callable[..., NoReturn]:
     def method(self: Draw, *_: object) -> NoReturn:
-        self._run.refuse(f"{what} of rng.random() cannot be exact; {_ALLOWED}")
+        self._run.refuse(f"{what} of rng.random() cannot be exact; {_ALLOWED}. {WAY_OUT}")
 
     return method
+
+
+def _comparison(relation: Callable[[int, int], bool]) -> Callable[[Draw, object], Any]:
+    # An array then compares each of its members with the draw.
+    return lambda self, other: (
+        NotImplemented if getattr(other, "ndim", 0) else relation(self._compare(other), 0)
+    )
 
 
 class Draw:
     """The number scale·u + shift, for one uniform u and a scale that is not 0."""
 
     __slots__ = ("_point", "_run", "_scale", "_shift")
-    __array_ufunc__ = None  # makes NumPy's numbers leave the operation to us
 
     def __init__(self, run: Run, point: Point, scale: Fraction | int = 1, shift: Fraction | int = 0) -> None:
         self._run, self._point, self._scale, self._shift = run, point, scale, shift
@@ -54,17 +65,13 @@ class Draw:
 
     __copy__ = __deepcopy__
 
-    def __lt__(self, other: object) -> bool:
-        return self._compare(other) < 0
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: object, **options: object) -> Any:
+        """In an array of objects, NumPy leaves each operation to the methods below."""
+        import numpy
 
-    def __le__(self, other: object) -> bool:
-        return self._compare(other) <= 0
+        return getattr(ufunc, method)(*(numpy.array(each, object) for each in inputs), **options)
 
-    def __gt__(self, other: object) -> bool:
-        return self._compare(other) > 0
-
-    def __ge__(self, other: object) -> bool:
-        return self._compare(other) >= 0
+    __lt__, __le__, __gt__, __ge__ = map(_comparison, (operator.lt, operator.le, operator.gt, operator.ge))
 
     def __eq__(self, other: object) -> bool:
         # Any other equality has chance 0.
@@ -128,6 +135,10 @@ class Draw:
     __pow__ = __rpow__ = _refused("a power")
     __rtruediv__ = __rfloordiv__ = _refused("the reciprocal")
     __mod__ = __rmod__ = __divmod__ = __rdivmod__ = _refused("a remainder")
+    # NumPy's functions call these.
+    log = log1p = log2 = log10 = exp = expm1 = sqrt = rint = _refused(
+        "a logarithm, root or other such function"
+    )
 
     def _with(self, scale: Fraction | int, shift: Fraction | int) -> Draw | Fraction:
         return Draw(self._run, self._point, scale, shift) if scale else Fraction(shift)
