@@ -18,7 +18,7 @@ import exact_probe as ep
 from exact_probe.applications import read_preflib
 from exact_probe.base.rationals import rational
 
-from . import qsopt
+from . import qsopt, refuting
 from .families import FAMILIES
 from .measuring import run, solved
 
@@ -152,6 +152,13 @@ def startup(files: Files) -> None:
     print()
 
 
+def search(files: Files) -> None:
+    """The search for counterexamples beside plain Hypothesis, each with a minute for each false claim."""
+    for cells in refuting.table():
+        row(*cells)
+    print()
+
+
 def reach(files: Files) -> None:
     """For each family, sizes down to the first whose optimum comes within a minute."""
     row("instance", "seconds", "MB")
@@ -165,7 +172,7 @@ def reach(files: Files) -> None:
     print()
 
 
-PARTS = {part.__name__: part for part in (storm, larger, lp, oracle, startup, reach)}
+PARTS = {part.__name__: part for part in (storm, larger, lp, oracle, startup, search, reach)}
 
 
 @click.command()

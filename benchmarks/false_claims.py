@@ -90,6 +90,7 @@ _GRID = [
 _PARALLEL = ep.Linear({e: [1] for e in range(8)})
 _SLACK_ROW = ep.Packing([(dict.fromkeys(range(4), 1), "1.99")])
 _LONG_SHOTS = _hiring(3, (1, 100), *[("1/100", 9900)] * 3, *[("1/10000", 10000)] * 3)
+_THREE = "partition,partition,partition"
 _ONE_SLOT = ep.Transversal({e: [0] for e in range(7)})
 
 TUNING = (
@@ -118,9 +119,7 @@ HELD_OUT = (
     FalseClaim("nonadaptive >= 0.94 * optimal", "matching", "patience", 7, _stored("gap-patience")),
     FalseClaim("greedy >= 0.15 * optimal", "tree_flow", "none", 10, _alike(8, 1, [_PATH], []), True),
     FalseClaim("optimal >= 0.48 * lp", "packing", "none", 8, _alike(4, "199/400", [_SLACK_ROW], []), True),
-    FalseClaim(
-        "greedy >= 0.17 * optimal", *["partition,partition,partition"] * 2, 8, tight_greedy(3, 3), True
-    ),
+    FalseClaim("greedy >= 0.17 * optimal", _THREE, _THREE, 8, tight_greedy(3, 3), True),
     FalseClaim("greedy >= 0.21 * optimal", "matching", "none", 8, _stored("deadlines-matching"), True, True),
     FalseClaim(three_orders, "uniform", "uniform", 8, _LONG_SHOTS, at_least="0.4"),
     FalseClaim("rounding >= 0.405 * lp", "transversal", "none", 8, _alike(7, "1/7", [_ONE_SLOT], []), True),

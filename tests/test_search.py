@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from random import Random
 
 import pytest
@@ -17,7 +18,7 @@ from proofs_check import STATEMENTS, search
 from proofs_check import definitions as plain
 from proofs_check.searching import confirmation, sampling
 from proofs_check.searching.file_forms import rename
-from proofs_check.searching.moves import edit, reshape, scatter
+from proofs_check.searching.moves import NUMBERS, STRUCTURE, edit, scatter, tie_numbers
 from proofs_check.searching.parsing import parse
 from proofs_check.searching.simplifications import simpler
 from proofs_check.statements.findings import at_least
@@ -90,8 +91,8 @@ def test_a_ratio_is_held_against_a_bound_or_just_made_small():
     options = {"inner": "uniform", "outer": "none", "max_elements": 2}
     above = search(ratio, at_most="5/4", tries=2000, **options).witness
     assert plain.lp(above) > Fraction(5, 4) * plain.optimal(above)
-    least = search(ratio, tries=40, **options)
-    assert (least.verdict, least.tightest.ratio, least.tried) == ("not_refuted", 1, 40) and least.skipped
+    least = search(ratio, tries=200, **options)
+    assert (least.verdict, least.tightest.ratio, least.tried) == ("not_refuted", 1, 200) and least.skipped
 
 
 def test_a_strict_claim_is_not_refuted_by_an_empty_value():
@@ -171,9 +172,7 @@ def test_an_interrupt_keeps_the_best_so_far():
 @pytest.mark.parametrize("gone", ["internal", "providers", "HypothesisProvider", "_maybe_draw_constant"])
 def test_hypothesis_may_move_its_private_names(gone, monkeypatch):
     monkeypatch.setattr(sampling, "_DRAW_CONSTANT", sampling._DRAW_CONSTANT.replace(gone, "moved"))
-    seen = []
-    sampling.draw(st.booleans(), 0, 10, seen.append)
-    assert set(seen) == {False, True}
+    assert set(sampling.draw(st.booleans(), 0, 10)) == {False, True}
 
 
 def test_no_time_means_no_tries():
@@ -217,7 +216,7 @@ def test_an_error_in_the_function_names_the_instance():
 def test_edits_fit_every_kind_and_steps_are_undone(subject):
     data, rng = subject.to_json(), Random(0)
     assert list(simpler(data)) and data == subject.to_json()
-    for change in (edit, reshape, scatter) * 5:
+    for change in (partial(edit, moves=NUMBERS + STRUCTURE * 3), tie_numbers, scatter) * 5:
         change(data, rng)
         rename(data)
         try:

@@ -24,10 +24,27 @@ _TRIFLE = 16 * 2**20  # bytes that are never worth stopping for
 running: ContextVar[str] = ContextVar("running", default="")
 
 
-class _Budget:
-    __slots__ = ("deadline", "memory", "next_look", "watch")
+class Meter:
+    """The `steps` of a block: its calls of `check`. Unlike its time, they are the same on every machine."""
 
-    def __init__(self, deadline: float, memory: float | None, watch: Callable[[], None] | None) -> None:
+    def __init__(self, most: float) -> None:
+        self.steps, self.most = 0, most
+
+    @contextmanager
+    def counting(self) -> Iterator[None]:
+        """Counts the block's steps, and raises LimitReached in it when there are more than `most`."""
+        outer = _budget.get()
+        with _using(_Budget(outer.deadline, outer.memory, outer.watch, self)):
+            yield
+
+
+class _Budget:
+    __slots__ = ("deadline", "memory", "meter", "next_look", "watch")
+
+    def __init__(
+        self, deadline: float, memory: float | None, watch: Callable[[], None] | None, meter: Meter | None
+    ) -> None:
+        self.meter = meter
         self.deadline = deadline
         self.memory = memory
         self.watch = watch
@@ -72,7 +89,7 @@ class _Stack:
 
 
 _growth, _stack = _Growth(), _Stack()
-_UNLIMITED = _Budget(math.inf, None, None)
+_UNLIMITED = _Budget(math.inf, None, None, None)
 _budget: ContextVar[_Budget] = ContextVar("budget", default=_UNLIMITED)
 
 
@@ -93,7 +110,7 @@ def limit(seconds: float | None = None, *, megabytes: float | None = None) -> It
     deadline = min(outer.deadline, monotonic() + _amount(seconds, "seconds"))
     most = None if megabytes is None else _amount(megabytes, "megabytes") * 2**20
     most = min((each for each in (most, outer.memory) if each is not None), default=None)
-    with _using(_Budget(deadline, most, outer.watch)):
+    with _using(_Budget(deadline, most, outer.watch, outer.meter)):
         yield
 
 
@@ -101,13 +118,20 @@ def limit(seconds: float | None = None, *, megabytes: float | None = None) -> It
 def watched(watch: Callable[[], None]) -> Iterator[None]:
     """Calls `watch` many times a second during work in the block. It may raise LimitReached."""
     outer = _budget.get()
-    with _using(_Budget(outer.deadline, outer.memory, watch)):
+    with _using(_Budget(outer.deadline, outer.memory, watch, outer.meter)):
         yield
 
 
-def check() -> None:
-    """Raises LimitReached if time or memory has run out. Cheap enough for an inner loop."""
+def check(steps: int = 1) -> None:
+    """Raises LimitReached if time or memory has run out. Cheap enough for an inner loop.
+
+    A loop that only waits gives 0 `steps`, since the number of its turns depends on the machine.
+    """
     budget = _budget.get()
+    if meter := budget.meter:
+        meter.steps += steps
+        if meter.steps > meter.most:
+            raise LimitReached("it takes too many steps")
     now = monotonic()
     if now < budget.next_look:
         return
@@ -140,7 +164,7 @@ def stoppable(call: Callable[[], T]) -> T:
     try:
         future = executor.submit(call)
         while not wait([future], _PULSE).done:
-            check()
+            check(0)
         return future.result()  # type: ignore[no-any-return]
     finally:
         executor.shutdown(kill_workers=True)

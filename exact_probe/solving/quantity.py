@@ -57,7 +57,7 @@ class Quantity:
     row: int = 100  # its place in a table
     turn: int = 100  # quick quantities go first, and leave their time to the others
     time_shares: int = 1  # against one for each quantity that is still to come
-    searched_up_to: int = 8  # elements or buyers on which a search for counterexamples computes it
+    searched_up_to: int = 16  # elements or buyers on which a search for counterexamples computes it
 
 
 @dataclass(repr=False, eq=False)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from exact_probe import InputError, save
+from exact_probe import InputError, Instance, load, save
 from exact_probe.base.rationals import decimal, with_decimal
 from exact_probe.base.validation import field
 from exact_probe.cli.frame import (
@@ -43,7 +43,9 @@ _STOPS = {
 @click.option("--outer", metavar="KINDS", help="The same for the outer side.")
 @click.option("--unweighted", is_flag=True, help="Make every weight 1.")
 @click.option("--deadlines", is_flag=True, help="Give some elements a deadline.")
-@click.option("--max-elements", type=int, metavar="N", help="The largest size.  [default: 6, or 3 buyers]")
+@click.option("--max-elements", type=int, metavar="N", help="The largest size.  [default: 12; see above]")
+@click.option("--start", metavar="FILE", help="Begin from this instance or auction, and keep its kinds.")
+@click.option("--keep-structure", is_flag=True, help="Move only the chances and weights of --start.")
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The same seed repeats a run.")
 @click.option("--tries", type=click.IntRange(1), metavar="N", help="Stop after this many instances.")
 @time_option(", or none with --tries")
@@ -56,7 +58,8 @@ def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **
     """Look for a counterexample, and shrink and confirm it.
 
     CLAIM is a statement's id, or compares two quantities, as in "greedy >= 3/4 * optimal". They are
-    those of "exact-probe solve --only"; for auctions, mechanism, posted, lp and rounding.
+    those of "exact-probe solve --only"; for auctions, mechanism, posted, lp and rounding. By default a
+    statement is tried on up to 6 elements, and an auction has up to 3 buyers.
 
     KINDS is a comma-separated list of kinds of constraint, or "none". "matroid" is any matroid, and
     "patience" an outer limit at each vertex of the inner matching. By default a side has up to two
@@ -94,6 +97,8 @@ def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **
 
 
 def _tally(claim: str, options: dict[str, Any]) -> Tally:
+    from exact_probe.applications import load_auction
+
     from ..searching.domain import domain_of, element_count, kinds
     from ..searching.driver import read_claim
     from ..searching.rounds import Schedule
@@ -103,7 +108,13 @@ def _tally(claim: str, options: dict[str, Any]) -> Tally:
     inner, outer = (field(f"--{side}", kinds, options[side]) for side in ("inner", "outer"))
     most = options["max_elements"]
     most = None if most is None else field("--max-elements", element_count, most)
-    domain = domain_of(read, inner, outer, most, options["unweighted"], options["deadlines"])
+    start = (
+        None
+        if options["start"] is None
+        else (load if read.about is Instance else load_auction)(options["start"])
+    )
+    flags = options["unweighted"], options["deadlines"]
+    domain = domain_of(read, inner, outer, most, *flags, start, options["keep_structure"])
     return Tally(Schedule(read, domain, options["seed"]), options["tries"] or math.inf)
 
 
@@ -138,6 +149,9 @@ def _print(result: SearchResult, written: list[str], as_json: bool) -> None:
 
 
 def _summary(result: SearchResult) -> list[str]:
+    from ..searching.confirmation import PLAIN_UP_TO
+    from ..searching.results import FEW_TRIES
+
     best = result.tightest
     verdict = {"refuted": "Counterexample to", "unconfirmed": "Unconfirmed failure of"}
     skipped = f", and skipped {result.skipped:,} as not applicable or too costly" if result.skipped else ""
@@ -147,6 +161,8 @@ def _summary(result: SearchResult) -> list[str]:
         f"{verdict.get(result.verdict, otherwise)} {result.claim}",
         f"Tried {_counted(result.tried, 'instance')} with seed {result.seed}{skipped}. {stop}",
     ]
+    if result.sizes:
+        lines.append(f"By size: {', '.join(f'{n:,} of size {size}' for size, n in result.sizes.items())}.")
     if result.lost_workers:
         lines.append(f"A worker was lost {_counted(result.lost_workers, 'time')}.")
     if best:
@@ -158,13 +174,17 @@ def _summary(result: SearchResult) -> list[str]:
         ]
         if not result.shrunk:
             lines.append("Its shrinking was cut short.")
+        audited = size > PLAIN_UP_TO and noun == "element"
         lines.append(
-            "The plain definitions confirm it."
+            ("The audit confirms it." if audited else "The plain definitions confirm it.")
             if result.confirmed
-            else "These figures are the solvers' alone: there was no time for the plain definitions."
+            else "These figures are the solvers' alone: there was no time to confirm them."
         )
     if result.verdict == "not_refuted":
         lines.append("A search is no proof.")
+    if result.weak:
+        few = "instances" if result.tried < FEW_TRIES else f"instances near the size {result.max_elements}"
+        lines.append(f"This search was weak: it tried few {few}. Give it more time, or a smaller size.")
     return [line.rstrip() for line in lines]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import operator
 from abc import ABC, abstractmethod
@@ -11,12 +12,10 @@ from fractions import Fraction
 from typing import Any
 
 from exact_probe import InputError, NotApplicable
-from exact_probe.applications import Auction
 from exact_probe.base.rationals import printable, rational, text
 
 from ..statements import Finding, Statement, Subject
 from ..statements.findings import tightness
-from ..statements.statement import require_at_most
 from .confirmation import PAIRS, confirm, confirm_all
 from .results import Trial
 
@@ -29,6 +28,13 @@ class Claim(ABC):
     """Something that holds or fails on each subject of the class `about`."""
 
     about: type[Subject]
+    # Whether judging takes the same steps in every run. A statement or a function may keep a cache.
+    metered = False
+
+    @property
+    def reach(self) -> float:
+        """The most members on which it is judged."""
+        return math.inf
 
     @abstractmethod
     def judge(self, subject: Any) -> Trial:
@@ -48,15 +54,17 @@ class Comparison(Claim):
     factor: Fraction
     right: str
     about: type[Subject]
+    metered = True
 
     def __str__(self) -> str:
         return f"{self.left} {self.relation} {text(self.factor)} * {self.right}"
 
+    @property
+    def reach(self) -> int:
+        return min(PAIRS[self.about][name].up_to for name in (self.left, self.right))
+
     def judge(self, subject: Subject) -> Trial:
-        quantities = {name: PAIRS[self.about][name] for name in (self.left, self.right)}
-        most = min(quantity.up_to for quantity in quantities.values())
-        require_at_most(most, len(subject.ids), "buyers" if self.about is Auction else "elements")
-        values = {name: quantity.solver(subject) for name, quantity in quantities.items()}
+        values = {name: PAIRS[self.about][name].solver(subject) for name in (self.left, self.right)}
         left, right = values[self.left], values[self.right]
         if not left and not right and "=" not in self.relation:
             raise NotApplicable("both sides are 0, which refutes every strict claim and tells nothing")
@@ -68,7 +76,8 @@ class Comparison(Claim):
         )
 
     def confirm(self, trial: Trial) -> None:
-        confirm(trial.instance, trial.values.items())
+        for name, value in trial.values.items():
+            confirm(trial.instance, name, value)
 
 
 class OfStatement(Claim):
@@ -85,6 +94,10 @@ class OfStatement(Claim):
 
     def __str__(self) -> str:
         return self.statement.id
+
+    @property
+    def reach(self) -> float:
+        return self.statement.up_to or math.inf
 
     def judge(self, subject: Subject) -> Trial:
         findings = self.statement.check(subject)

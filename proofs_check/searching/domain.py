@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeAlias
 
-from exact_probe import InputError, Instance, NotApplicable
+from exact_probe import InputError, NotApplicable
 from exact_probe.applications import Auction
-from exact_probe.base.validation import Json, field, items, one_of, whole
+from exact_probe.base.validation import Json, field, items, one_of, require_type, whole
 from exact_probe.model.constraints import KINDS
 
 from ..statements import Subject
 from ..statements.hypotheses import equal_weights, some_deadline
-from .claims import Claim, OfStatement
-from .file_forms import members, sides
+from .claims import Claim, Comparison, OfStatement
+from .file_forms import labels, members, sides
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -23,9 +24,9 @@ Kinds: TypeAlias = tuple[str, ...] | None  # None leaves the side to the search
 
 _MOST_ELEMENTS = 1000
 _MOST_CONSTRAINTS = 20
-_STANDS_FOR = {kind: {kind} for kind in KINDS} | {
-    "matroid": {kind for kind in KINDS if KINDS[kind].is_matroid},
-    "patience": {"matching"},
+STANDS_FOR = {kind: [kind] for kind in KINDS} | {
+    "matroid": [kind for kind in KINDS if KINDS[kind].is_matroid],
+    "patience": ["matching"],
 }
 # The inner and the outer kinds that these statements need, which chance would seldom give them.
 _SIDES_OF: dict[str, tuple[Kinds, Kinds]] = {
@@ -43,7 +44,10 @@ _SIDES_OF: dict[str, tuple[Kinds, Kinds]] = {
 
 @dataclass(frozen=True)
 class Domain:
-    """The subjects of the class `about` with one constraint for each entry of `inner` and `outer`."""
+    """The subjects of the class `about` with one constraint for each entry of `inner` and `outer`.
+
+    With `keep_structure` they differ from `start` only in their chances and weights, or their values.
+    """
 
     about: type[Subject]
     inner: Kinds
@@ -51,6 +55,8 @@ class Domain:
     most: int
     unweighted: bool
     deadlines: bool
+    start: Subject | None = None
+    keep_structure: bool = False
 
     def up_to(self, most: int) -> Domain:
         """Returns the part of the domain with at most this many elements."""
@@ -79,12 +85,14 @@ class Domain:
             return None
         for element in members(data) if self.unweighted else ():
             element["w"] = "1"
-        if self.deadlines != any("deadline" in member for member in members(data)):
+        if self.deadlines != any(member.get("deadline") for member in members(data)):
+            return None
+        if self.keep_structure and self.start and _structure(data) != _structure(self.start.to_json()):
             return None
         if self.inner and self.outer and "patience" in self.outer:
             _share_graph(inner[self.inner.index("matching")], outer[self.outer.index("patience")])
         try:
-            return self.about.from_json(data)
+            return self.about.from_json({key: data[key] for key in data if key != "name"})
         except InputError:
             return None
 
@@ -96,9 +104,21 @@ def domain_of(
     most: int | None,
     unweighted: bool,
     deadlines: bool,
+    start: Subject | None = None,
+    keep_structure: bool = False,
 ) -> Domain:
-    """Returns the domain that was asked for. A statement's hypotheses settle what was left open."""
+    """Returns the domain that was asked for. The start, or else the hypotheses, settle what was left open."""
     inside, outside = field("inner", kinds, inner), field("outer", kinds, outer)
+    usual = 3 if claim.about is Auction else 12 if isinstance(claim, Comparison) else 6
+    size = usual if most is None else field("max_elements", element_count, most)
+    if start is not None:
+        require_type("start", start, claim.about)
+        own, others = _kinds_of(data := start.to_json())
+        inside, outside = own if inside is None else inside, others if outside is None else outside
+        deadlines = deadlines or any("deadline" in member for member in members(data))
+        size = len(start.ids) if keep_structure else max(size, len(start.ids)) if most is None else size
+    elif keep_structure:
+        raise InputError("there is no structure to keep without an instance to start from")
     if isinstance(claim, OfStatement):
         if (needed := _SIDES_OF.get(claim.statement.id)) and inside in (None, needed[0]):
             inside, outside = needed[0], needed[1] if outside is None else outside
@@ -110,10 +130,12 @@ def domain_of(
         outside = outside or ()
     if "patience" in (inside or ()) or (outside or ()).count("patience") > ("matching" in (inside or ())):
         raise InputError('"patience" is one outer constraint on the graph of an inner "matching"')
-    size = (
-        (6 if claim.about is Instance else 3) if most is None else field("max_elements", element_count, most)
+    domain = Domain(
+        claim.about, inside, outside, size, bool(unweighted), bool(deadlines), start, bool(keep_structure)
     )
-    return Domain(claim.about, inside, outside, size, bool(unweighted), bool(deadlines))
+    if start and not domain.build(data):
+        raise InputError("its size, kinds or deadlines are not those that the search is asked for", "start")
+    return domain
 
 
 def kinds(listed: object) -> Kinds:
@@ -130,9 +152,9 @@ def kinds(listed: object) -> Kinds:
     if len(entries) > _MOST_CONSTRAINTS:
         raise InputError(f"there are {len(entries):,} kinds; the limit is {_MOST_CONSTRAINTS}")
     try:
-        return tuple(one_of("kind", entry, _STANDS_FOR) for entry in entries)
+        return tuple(one_of("kind", entry, STANDS_FOR) for entry in entries)
     except InputError as error:
-        raise InputError(f"{error.cause} (the kinds are {', '.join(_STANDS_FOR)} and none)") from None
+        raise InputError(f"{error.cause} (the kinds are {', '.join(STANDS_FOR)} and none)") from None
 
 
 def element_count(value: object) -> int:
@@ -142,10 +164,24 @@ def element_count(value: object) -> int:
     return count
 
 
+def _kinds_of(data: Json) -> tuple[Kinds, Kinds]:
+    inner, outer = sides(data)
+    own, others = (tuple(one["kind"] for one in side) for side in (inner, outer))
+    if own == others == ("matching",):
+        shared = deepcopy([*inner, *outer])
+        _share_graph(*shared)
+        others = ("patience",) if shared == inner + outer else others
+    return own, others
+
+
+def _structure(data: Json) -> object:
+    return sides(data), [(one["id"], one.get("deadline")) for one in members(data)]
+
+
 def _fit(constraints: Sequence[Json], wanted: Kinds) -> bool:
     return wanted is None or (
         len(constraints) == len(wanted)
-        and all(one["kind"] in _STANDS_FOR[entry] for one, entry in zip(constraints, wanted, strict=True))
+        and all(one["kind"] in STANDS_FOR[entry] for one, entry in zip(constraints, wanted, strict=True))
     )
 
 
@@ -156,6 +192,6 @@ def _share_graph(matching: Json, patience: Json) -> None:
     seen = set()
     for ends in matching["edges"].values():
         if frozenset(ends) in seen:
-            ends[1] = str(1 + max(int(v) for other in matching["edges"].values() for v in other))
+            ends[1] = labels(matching)[-1]
         seen.add(frozenset(ends))
     patience["edges"] = matching["edges"]

@@ -15,7 +15,7 @@ from exact_probe.base.validation import field, whole
 from exact_probe.errors import at
 from exact_probe.solving.workers import open_pool
 
-from ..statements import Statement
+from ..statements import Statement, Subject
 from .claims import Claim, OfFunction, OfStatement
 from .domain import domain_of
 from .parsing import parse
@@ -26,7 +26,6 @@ from .tally import Tally
 
 _SECONDS = 60
 _KEPT_BACK = 0.15, 10  # for shrinking and confirming: this share of the time, and at most these seconds
-_MOST_POLISH = 2000  # steps
 _GRACE = 3  # seconds for them after an interrupt
 
 
@@ -41,6 +40,8 @@ def search(
     deadlines: bool = False,
     auctions: bool = False,
     max_elements: int | None = None,
+    start: Subject | None = None,
+    keep_structure: bool = False,
     seed: int = 0,
     tries: int | None = None,
     time_limit: float | None = None,
@@ -54,7 +55,8 @@ def search(
     `at_least` or `at_most` a bound; with no bound, the least ratio is sought. Where it raises
     NotApplicable or divides by zero, the instance is skipped.
 
-    `inner` and `outer` list kinds, and give one constraint for each entry. The search ends after `tries`
+    `inner` and `outer` list kinds, and give one constraint for each entry. With a `start` the search begins
+    there, and with `keep_structure` only its chances and weights move. The search ends after `tries`
     instances or `time_limit` seconds, and without either after a minute. Ctrl-C returns the best so far.
     `workers` is a number of processes, or 0 for one a core; `scheduler` is the address of a Dask cluster.
 
@@ -63,7 +65,7 @@ def search(
     ('refuted', Fraction(1, 2), 3)
     """
     read = read_claim(claim, at_least, at_most, auctions)
-    domain = domain_of(read, inner, outer, max_elements, unweighted, deadlines)
+    domain = domain_of(read, inner, outer, max_elements, unweighted, deadlines, start, keep_structure)
     wanted = math.inf if tries is None else field("tries", lambda value: whole(value, 1), tries)
     tally = Tally(Schedule(read, domain, field("seed", whole, seed)), wanted)
     with ExitStack() as stack:
@@ -105,9 +107,11 @@ def run_search(tally: Tally, workers: int, scheduler: str | None) -> SearchResul
         ending.why = "workers_lost"
     best, shrunk, confirmed = tally.best, False, False
     if best:
-        best, shrunk, confirmed = _finish(schedule, best, tally.tried, ending)
-    claim, seed, lost = str(schedule.claim), schedule.seed, tally.losses.total()
-    return SearchResult(claim, seed, ending.why, tally.tried, tally.skipped, best, shrunk, confirmed, lost)
+        best, shrunk, confirmed = _finish(schedule, best, ending)
+    counts = ending.why, tally.tried, tally.skipped
+    sizes = dict(sorted(tally.sizes.items())), schedule.domain.most
+    lost = tally.losses.total()
+    return SearchResult(str(schedule.claim), schedule.seed, *counts, best, shrunk, confirmed, lost, *sizes)
 
 
 class _Ending:
@@ -126,12 +130,11 @@ class _Ending:
         return True
 
 
-def _finish(schedule: Schedule, best: Trial, tried: int, ending: _Ending) -> tuple[Trial, bool, bool]:
+def _finish(schedule: Schedule, best: Trial, ending: _Ending) -> tuple[Trial, bool, bool]:
     """Returns the shrunk instance, whether the shrinking came to its end, and whether it is confirmed."""
     shrinker, shrunk = Shrinker(schedule.claim, schedule.domain, best), False
     with _grace(ending), limit(0.6 * seconds_left()), ending:
         shrinker.simplify()
-        shrinker.polish(0 if ending.why == "interrupted" else min(tried // 20, _MOST_POLISH))
         shrinker.rework()
         shrinker.renumber()
         shrunk = True

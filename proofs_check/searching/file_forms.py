@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from copy import deepcopy
 from itertools import count
 from string import ascii_lowercase
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -25,7 +26,7 @@ _SORTS: dict[str, Sort] = {
 
 
 class Site(NamedTuple):
-    """A number, at `owner[key]`. Vertices and slots are numbered, and count as numbers."""
+    """A number, or the label of a vertex or slot, at `owner[key]`."""
 
     owner: Any
     key: str | int
@@ -67,6 +68,41 @@ def sites(part: Json) -> list[Site]:
     return [Site(owner, key, _SORTS[sort]) for owner, key, sort in _entries(part) if sort in _SORTS]
 
 
+def labels(constraint: Json) -> list[str]:
+    """Returns the vertices or slots, and last a new one."""
+    used = dict.fromkeys(site.owner[site.key] for site in sites(constraint) if site.sort == "label")
+    return [*used, next(label for label in map(str, count()) if label not in used)]
+
+
+def stars(listed: Iterable[Json]) -> list[list[str]]:
+    """Returns the ids in each set of these constraints, at each vertex or slot, and with each size."""
+    found: dict[tuple[int, str], list[str]] = {}
+    for n, holder in enumerate(holder for constraint in listed for holder in holders(constraint)):
+        for e in holder:
+            part = holder[e] if isinstance(holder, dict) else ""
+            for place in part if isinstance(part, list) else [part]:
+                found.setdefault((n, str(place)), []).append(e)
+    return list(found.values())
+
+
+def orbits(data: Json, *, with_numbers: bool) -> list[list[Json]]:
+    """Returns the classes of members that two rounds of colour refinement cannot tell apart.
+
+    Each is a union of orbits of the file form's symmetries, and as a rule just one.
+    """
+    colours = {one["id"]: str(one | {"id": ""}) * with_numbers for one in members(data)}
+    around = stars(constraints(data))
+    for _ in range(2):
+        seen: dict[str, list[list[str]]] = {e: [] for e in colours}
+        for star in around:
+            mix = sorted(colours[e] for e in star)
+            for e in star:
+                seen[e].append(mix)
+        codes: dict[str, str] = {}
+        colours = {e: codes.setdefault(f"{colours[e]} {sorted(seen[e])}", str(len(codes))) for e in colours}
+    return [[one for one in members(data) if colours[one["id"]] == code] for code in codes.values()]
+
+
 def _entries(part: Json) -> Iterable[Entry]:
     return entries(KINDS[part["kind"]].file_form, part) if "kind" in part else ()
 
@@ -77,6 +113,17 @@ def discard(holder: Holder, e: str) -> None:
         holder.pop(e, None)
     elif e in holder:
         holder.remove(e)
+
+
+def imitate(constraint: Json, e: str, like: str) -> None:
+    """Gives `e` the part that `like` has in the constraint."""
+    for holder in holders(constraint):
+        if like not in holder:
+            discard(holder, e)
+        elif isinstance(holder, dict):
+            holder[e] = deepcopy(holder[like])
+        elif e not in holder:
+            holder.append(e)
 
 
 def remove(data: Json, index: int) -> None:
@@ -110,9 +157,9 @@ def rename(data: Json) -> None:
 
 def renumber(constraint: Json) -> None:
     """Numbers the vertices or slots from 0, in their order."""
-    labels = [site for site in sites(constraint) if site.sort == "label"]
-    new = {old: str(n) for n, old in enumerate(sorted({site.owner[site.key] for site in labels}, key=int))}
-    for site in labels:
-        site.owner[site.key] = new[site.owner[site.key]]
+    new = {old: str(n) for n, old in enumerate(labels(constraint))}
+    for site in sites(constraint):
+        if site.sort == "label":
+            site.owner[site.key] = new[site.owner[site.key]]
     if "capacities" in constraint:
         constraint["capacities"] = {new[v]: most for v, most in constraint["capacities"].items() if v in new}

@@ -15,6 +15,8 @@ from ..statements import Subject
 
 Rank: TypeAlias = tuple[bool | Fraction, ...]
 
+FEW_TRIES = 1000
+
 
 @dataclass(frozen=True, repr=False)
 class Trial(Displayed):
@@ -54,7 +56,8 @@ class SearchResult(Displayed):
 
     `stopped` is "counterexample", "tries", "time", "memory", "interrupted" or "workers_lost". A limit or
     an interrupt can leave `tightest` not fully `shrunk`, or not `confirmed` by the definitions. The `skipped`
-    instances were not applicable or too costly, and are not among those tried.
+    instances were not applicable or too costly, and are not among those tried. `sizes` counts the
+    tries by their number of elements or buyers, of which up to `max_elements` were asked for.
     """
 
     claim: str
@@ -66,6 +69,14 @@ class SearchResult(Displayed):
     shrunk: bool
     confirmed: bool
     lost_workers: int
+    sizes: Mapping[int, int] = field(default_factory=dict)
+    max_elements: int = 0
+
+    @property
+    def weak(self) -> bool:
+        """Whether it found nothing in under 1,000 tries, or under 100 on the largest sizes asked for."""
+        large = sum(count for size, count in self.sizes.items() if size > 0.8 * self.max_elements)
+        return self.verdict == "not_refuted" and (self.tried < FEW_TRIES or large < FEW_TRIES / 10)
 
     @property
     def witness(self) -> Subject | None:
@@ -87,4 +98,5 @@ class SearchResult(Displayed):
 
     def to_json(self) -> Json:
         """Returns the output of `search --json`."""
-        return {"format": FORMAT, "claim": self.claim, "verdict": self.verdict, **self.json_body()}
+        first = {"format": FORMAT, "claim": self.claim, "verdict": self.verdict, "weak": self.weak}
+        return first | self.json_body()

@@ -1,12 +1,11 @@
-"""Hypothesis as a source of instances: steered by `target`, repeatable, and leaving no files."""
+"""Hypothesis as a source of instances: repeatable, and leaving no files."""
 
 from __future__ import annotations
 
 import threading
 import warnings
-from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from contextvars import Context, copy_context
+from contextvars import Context
 from typing import TypeVar
 from unittest import mock
 
@@ -20,18 +19,14 @@ _DRAW_CONSTANT = "hypothesis.internal.conjecture.providers.HypothesisProvider._m
 _ONE_AT_A_TIME = threading.RLock()
 
 
-class _Stop(BaseException):
-    """Hypothesis would take any ordinary exception for a failed test, and replay it."""
-
-
-def draw(strategy: SearchStrategy[T], seed: int, count: int, visit: Callable[[T], float | None]) -> None:
-    """Calls `visit` on up to `count` values, and seeks those on which it returns the least."""
-    limited, errors = copy_context(), []
+def draw(strategy: SearchStrategy[T], seed: int, count: int) -> list[T]:
+    """Returns up to `count` values."""
+    drawn: list[T] = []
 
     @hypothesis.seed(seed)
     @hypothesis.settings(
         max_examples=count,
-        phases=[hypothesis.Phase.generate, hypothesis.Phase.target],
+        phases=[hypothesis.Phase.generate],
         database=None,
         deadline=None,
         backend="hypothesis",
@@ -39,21 +34,14 @@ def draw(strategy: SearchStrategy[T], seed: int, count: int, visit: Callable[[T]
         verbosity=hypothesis.Verbosity.quiet,
     )
     @hypothesis.given(strategy)
-    def steer(value: T) -> None:
-        try:
-            objective = limited.run(visit, value)
-        except Exception as error:
-            errors.append(error)
-            raise _Stop from None
-        if objective is not None:
-            hypothesis.target(-objective)
+    def keep(value: T) -> None:
+        drawn.append(value)
 
-    with _ONE_AT_A_TIME, _without_constants(), suppress(_Stop), warnings.catch_warnings():
+    with _ONE_AT_A_TIME, _without_constants(), warnings.catch_warnings():
         # Dask's threads use the `random` module, and Hypothesis would blame the strategy.
         warnings.filterwarnings("ignore", "Do not use the `random` module")
-        Context().run(steer)  # an empty context has no time limit to strike inside a strategy
-    if errors:
-        raise errors[0]
+        Context().run(keep)  # an empty context has no time limit to strike inside a strategy
+    return drawn
 
 
 def _without_constants() -> ExitStack:

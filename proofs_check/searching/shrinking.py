@@ -16,8 +16,8 @@ from .simplifications import length, simpler
 
 Cost: TypeAlias = tuple[int, int, int]
 
-_REPAIRS = 150  # steps in which an instance with one element less may fail again
-_WANDERINGS = 600  # steps among counterexamples, in search of a plainer one
+_REPAIRS = 400  # work, in which some instance with one element less may fail again
+_WANDERINGS = 300  # work among counterexamples, in search of a plainer one
 _SLACK = 3  # how much less plain one such step may be
 
 
@@ -34,16 +34,6 @@ class Shrinker:
         while self._one_pass():
             pass
 
-    def polish(self, steps: int) -> None:
-        """For an instance that holds: tightens it, which is quick now that no idle element draws edits."""
-        if not self.best.holds or self.best.ratio is None:
-            return
-        trials = Trials(self.claim, self.domain.up_to(len(self.best.instance.ids)))
-        for trial in descend(trials, self.best, Random(0), steps):
-            if trial._rank < self.best._rank:
-                self.best = trial
-        self.simplify()
-
     def rework(self) -> None:
         """For a counterexample: also makes several changes at once, which single steps cannot."""
         rng = Random(0)
@@ -55,7 +45,8 @@ class Shrinker:
         data = self.best.instance.to_json()
         for constraint in constraints(data):
             renumber(constraint)
-        self._offer(self.trials(data))
+        if not self.domain.start and (trial := self.trials(data)) and trial._rank == self.best._rank:
+            self.best = trial
 
     def _offer(self, trial: Trial | None) -> bool:
         if trial is None or not (not trial.holds or (self.best.holds and trial._rank <= self.best._rank)):
@@ -82,14 +73,16 @@ class Shrinker:
         for index in range(size):
             data = self.best.instance.to_json()
             remove(data, index)
-            if (start := smaller(data)) and any(map(self._offer, descend(smaller, start, rng, _REPAIRS))):
+            if (start := smaller(data)) and any(
+                map(self._offer, descend(smaller, start, rng, _REPAIRS / size))
+            ):
                 return True
         return False
 
     def _wander(self, rng: Random) -> bool:
         start = here = self.best
         trials = Trials(self.claim, self.domain.up_to(len(start.instance.ids)))
-        for _ in range(_WANDERINGS):
+        for _ in trials.spending(_WANDERINGS):
             if (there := neighbour(trials, here, rng)) and not there.holds:
                 self._offer(there)
                 here = there if cost(there)[2] <= cost(here)[2] + _SLACK * rng.random() else here
@@ -110,6 +103,6 @@ def cost(trial: Trial) -> Cost:
 
 
 def _cost(site: Site) -> int:
-    value = Fraction(site.owner[site.key])
+    value = Fraction(0 if site.sort == "label" else site.owner[site.key])
     # A chance, a weight or a capacity of 1 is plainer than one of 0.
     return 3 if not value and site.sort not in ("entry", "label") else length(value)

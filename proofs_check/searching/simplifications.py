@@ -36,7 +36,7 @@ def simpler(original: Json) -> Iterator[Json]:
     for part in (*members(data), *constraints(data)):
         yield from _with_fewer_entries(data, part)
     for part in (*members(data), *constraints(data)):
-        for site in list(sites(part)):
+        for site in (site for site in sites(part) if site.sort != "label"):
             before = site.owner[site.key]
             for number in _shorter(Fraction(before)):
                 if site.sort in ("chance", "amount") or number.denominator == 1:

@@ -28,6 +28,7 @@ class Tally:
         self.tries = tries
         self.tried = 0
         self.skipped = 0
+        self.sizes: Counter[int] = Counter()
         self.best: Trial | None = None
         self.losses: Counter[int] = Counter()  # by round
         self.on_change: Callable[[], None] = lambda: None
@@ -92,8 +93,9 @@ class Tally:
 
     def _add(self, log: Log) -> None:
         """Adds a log up to the last try that is wanted, which a worker may have passed."""
-        taken = int(min(log.tried, self.tries - self.tried))
+        taken = int(min(len(log.sizes), self.tries - self.tried))
         self.tried += taken
+        self.sizes.update(log.sizes[:taken])
         self.skipped += log.skipped if self.tried < self.tries else log.skipped_by[taken - 1] if taken else 0
         for at, trial in log.records:
             if at <= taken and (self.best is None or order(trial) < order(self.best)):

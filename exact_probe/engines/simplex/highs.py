@@ -50,7 +50,7 @@ def run_highs(highs: highspy.Highs) -> bool:
         return False
     try:
         while not ended.wait(_PULSE):
-            check()
+            check(0)
     except BaseException:
         _stop(highs, ended)
         raise

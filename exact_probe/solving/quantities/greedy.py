@@ -28,5 +28,5 @@ GREEDY = Quantity(
     shown="default",
     row=4,
     turn=10,
-    searched_up_to=14,
+    searched_up_to=40,
 )

@@ -43,5 +43,5 @@ LP = Quantity(
     shown="default",
     row=3,
     turn=1,
-    searched_up_to=14,
+    searched_up_to=40,
 )

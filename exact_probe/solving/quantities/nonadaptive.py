@@ -23,5 +23,5 @@ NONADAPTIVE = Quantity(
     limit_has_bounds=True,
     shown="--all",
     row=2,
-    searched_up_to=9,
+    searched_up_to=20,
 )

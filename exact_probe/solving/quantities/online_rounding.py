@@ -29,5 +29,5 @@ ONLINE_ROUNDING = Quantity(
     limit_has_bounds=True,
     row=8,
     turn=25,
-    searched_up_to=10,
+    searched_up_to=20,
 )

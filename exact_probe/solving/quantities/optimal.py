@@ -45,5 +45,5 @@ OPTIMAL = Quantity(
     row=1,
     turn=90,
     time_shares=3,
-    searched_up_to=14,
+    searched_up_to=30,
 )

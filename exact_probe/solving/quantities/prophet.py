@@ -36,5 +36,5 @@ PROPHET = Quantity(
     bounds_unasked=False,
     row=10,
     turn=60,
-    searched_up_to=10,
+    searched_up_to=20,
 )

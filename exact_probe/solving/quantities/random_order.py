@@ -40,5 +40,5 @@ RANDOM_ORDER = Quantity(
     limit_has_bounds=True,
     row=6,
     turn=40,
-    searched_up_to=7,
+    searched_up_to=20,
 )

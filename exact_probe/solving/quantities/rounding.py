@@ -24,5 +24,5 @@ ROUNDING = Quantity(
     shown="default",
     row=5,
     turn=20,
-    searched_up_to=14,
+    searched_up_to=20,
 )
