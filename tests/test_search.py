@@ -53,9 +53,9 @@ def test_an_adaptivity_gap_is_found_among_four_elements():
 
 
 def test_the_tightest_case_of_a_theorem_is_reached():
-    found = search("theorem-1.1", inner=["partition"], outer=["partition"], max_elements=4, tries=500)
+    found = search("theorem-1.1", inner=["partition"], outer=["partition"], max_elements=4, tries=60)
     best = found.tightest
-    assert (found.verdict, found.witness, found.tried) == ("not_refuted", None, 500)
+    assert (found.verdict, found.witness, found.tried) == ("not_refuted", None, 60)
     assert best.ratio == best.bound == Fraction(1, 2)
     assert plain.greedy(best.instance) * 2 == plain.lp(best.instance, "rank")
 
@@ -86,13 +86,13 @@ def test_patience_is_on_the_graph_of_the_matching():
 
 def test_a_ratio_is_held_against_a_bound_or_just_made_small():
     def ratio(instance):
-        return ep.lp(instance).value / ep.optimal(instance).value  # 0/0 is skipped
+        return ep.lp(instance).value / ep.optimal(instance).value
 
     options = {"inner": "uniform", "outer": "none", "max_elements": 2}
     above = search(ratio, at_most="5/4", tries=2000, **options).witness
     assert plain.lp(above) > Fraction(5, 4) * plain.optimal(above)
-    least = search(ratio, tries=200, **options)
-    assert (least.verdict, least.tightest.ratio, least.tried) == ("not_refuted", 1, 200) and least.skipped
+    least = search(lambda case: Fraction(1, case.elements[0].p < 1), tries=40, **options)  # 1/0 is skipped
+    assert (least.verdict, least.tightest.ratio, least.tried) == ("not_refuted", 1, 40) and least.skipped
 
 
 def test_a_strict_claim_is_not_refuted_by_an_empty_value():

@@ -130,9 +130,7 @@ def domain_of(
         outside = outside or ()
     if "patience" in (inside or ()) or (outside or ()).count("patience") > ("matching" in (inside or ())):
         raise InputError('"patience" is one outer constraint on the graph of an inner "matching"')
-    domain = Domain(
-        claim.about, inside, outside, size, bool(unweighted), bool(deadlines), start, bool(keep_structure)
-    )
+    domain = Domain(claim.about, inside, outside, size, unweighted, bool(deadlines), start, keep_structure)
     if start and not domain.build(data):
         raise InputError("its size, kinds or deadlines are not those that the search is asked for", "start")
     return domain
@@ -142,9 +140,7 @@ def kinds(listed: object) -> Kinds:
     """Returns the kinds in a list, or in comma-separated text. "none" alone means no constraint."""
     if listed is None:
         return None
-    entries = (
-        [entry.strip() for entry in listed.lower().split(",")] if isinstance(listed, str) else items(listed)
-    )
+    entries = [one.strip() for one in listed.lower().split(",")] if isinstance(listed, str) else items(listed)
     if entries in (["none"], [""]):
         return ()
     if "none" in entries:

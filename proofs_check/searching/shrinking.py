@@ -94,9 +94,7 @@ def cost(trial: Trial) -> Cost:
     data = trial.instance.to_json()
     entries = sum(_cost(site) for part in (*members(data), *constraints(data)) for site in sites(part))
     for constraint in constraints(data):
-        entries += sum(len(part) for part in (*holders(constraint), *collections(constraint))) + len(
-            constraint
-        )
+        entries += sum(map(len, (constraint, *holders(constraint), *collections(constraint))))
     for buyer in data.get("buyers", ()):
         entries += sum(length(Fraction(number)) for pair in buyer["values"].items() for number in pair)
     return len(members(data)), len(constraints(data)), entries

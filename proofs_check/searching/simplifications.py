@@ -59,23 +59,15 @@ def _without_each(data: Json, listed: list[Json]) -> Iterator[Json]:
 
 
 def _with_fewer_entries(data: Json, part: Json) -> Iterator[Json]:
-    for key in (
-        "deadline",
-        "elements",
-        "prime",
-        "capacities",
-        *["capacity"] * (part.get("kind") == "matching"),
-    ):
+    optional = ["deadline", "elements", "prime", "capacities"]
+    for key in optional + ["capacity"] * (part.get("kind") == "matching"):
         if key in part:
             value = part.pop(key)
             yield data
             part[key] = value
     for listed in (*collections(part), *(holder for holder in holders(part) if isinstance(holder, list))):
         yield from _without_each(data, listed)
-    for mapping in (
-        *(holder for holder in holders(part) if isinstance(holder, dict)),
-        part.get("capacities", {}),
-    ):
+    for mapping in [one for one in holders(part) if isinstance(one, dict)] + [part.get("capacities", {})]:
         whole = dict(mapping)
         for key in whole:
             discard(mapping, key)
