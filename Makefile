@@ -4,7 +4,7 @@ BIN := .venv/bin
 COMPILE := @$(BIN)/python -m compileall -q exact_probe proofs_check
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: run test docs bench clean
+.PHONY: run test docs bench mutants clean
 
 run: .venv/.run
 	$(COMPILE)
@@ -26,6 +26,9 @@ bench: .venv/.bench
 	@command -v esolver >/dev/null || ($(SUDO) apt-get update && $(SUDO) apt-get install -y qsopt-ex)
 	$(BIN)/python -m benchmarks $(PARTS) $(if $(DATA),--data "$(DATA)")
 
+mutants: .venv/.mutants
+	$(BIN)/python -m mutants $(OPTIONS)
+
 clean:
 	rm -rf .venv .hypothesis .mypy_cache .pytest_cache .ruff_cache build dist
 
@@ -42,4 +45,8 @@ $(BIN)/python:
 
 .venv/.bench: .venv/.run
 	$(BIN)/python -m pip install --quiet "stormpy>=2,<3"
+	touch $@
+
+.venv/.mutants: .venv/.test
+	$(BIN)/python -m pip install --quiet --editable ".[mutants]"
 	touch $@
