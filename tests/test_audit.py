@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 import exact_probe as ep
 from exact_probe.base.rationals import MAX_DIGITS
 from exact_probe.model.constraints import KINDS
+from exact_probe.solving.quantities import QUANTITIES
 from exact_probe.solving.solve import SHOWN_BY_ALL
 from proofs_check import definitions as plain
 from proofs_check.auditing import audit, budget, guarantees
@@ -200,6 +201,16 @@ def test_a_time_limit_leaves_claims_unconfirmed():
         report = audit(instance, result)
     assert report.limited
     assert set(verdicts(report).values()) == {"bracketed", "unchecked"}
+
+
+@pytest.mark.parametrize("deadline", [None, 1])
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_limit_gives_no_bounds_on_what_does_not_apply(way, deadline):
+    sides = [[ep.Uniform(1)], [ep.Knapsack({"a": 1, "b": 2}, 2)]][::way]
+    instance = ep.Instance([ep.Element(e, "1/2", 1, deadline) for e in "ab"], *sides)
+    result = ep.solve(instance, [*QUANTITIES], time_limit=0)
+    assert result["online_rounding"].status == result["iterative_rounding"].status == "not_applicable"
+    assert audit(instance, result).verdict != "false"
 
 
 def test_the_audit_imports_no_solver(tmp_path):

@@ -59,10 +59,10 @@ def online_rounding_plan(
 
 def listed_ks(instance: Instance) -> tuple[int, int]:
     """Returns the listed k of the inner and the outer side, or raises NotApplicable if either has none."""
-    inner, outer = instance.inner.listed_k(), instance.outer.listed_k()
-    if inner is None or outer is None:
+    # This comes before the counting, at which a limit could give bounds on what is not defined.
+    if not (instance.inner.has_listed_k and instance.outer.has_listed_k):
         raise NotApplicable("it applies only to matroids and matchings")
-    return inner, outer
+    return instance.inner.listed_k() or 0, instance.outer.listed_k() or 0
 
 
 def plan_at(instance: Instance, point: Point, b: Fraction | None) -> OnlineRoundingPlan:

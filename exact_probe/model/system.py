@@ -85,7 +85,7 @@ class System:
 
         It is 0 for an empty list, and otherwise at least 1.
         """
-        if not all(each.is_matroid or isinstance(each, Matching) for each in self):
+        if not self.has_listed_k:
             return None
         count = self.heaviest_load(lambda each: 1 if each.is_matroid else 2)
         return max(int(count), 1) if self.constraints else 0
@@ -181,6 +181,10 @@ class System:
             stack.append((taken, open_[1:]))
             stack.append((more, [e for e in open_[1:] if self.allows_ids([*more, e])]))
         return best
+
+    @property
+    def has_listed_k(self) -> bool:
+        return all(each.is_matroid or isinstance(each, Matching) for each in self)
 
     @property
     def is_listed_matroid(self) -> bool:
