@@ -33,9 +33,7 @@ def sweep_table(sweep: Sweep) -> TextTable:
     for name, results in columns.items():
         reasons = {each.reason: each.status for each in results if isinstance(each, Unfinished)}
         for reason, status in reasons.items():
-            notes.append(
-                f"{name}: {reason}{'' if status == 'not_applicable' else '; the bounds are proven'}."
-            )
+            notes.append(f"{name}: {reason}{'; the bounds are proven' if status == 'limit' else ''}.")
     if changing := [name for name, results in columns.items() if any(map(may_change, results))]:
         notes.append(f"{', '.join(changing)} may change between releases; this is exact-probe {VERSION}.")
     if not unabridged.get():
@@ -127,7 +125,15 @@ def _draw(axes: Any, ats: list[float], columns: dict[str, list[Any]]) -> None:
         for x, low, high in ranges:
             # Without an upper bound, an arrow's head stands on the lower one.
             mark = "^" if math.isnan(high) else "_"
-            axes.plot([x, x], [low, high], color=colour, marker=mark, markersize=10, linewidth=2, alpha=0.7)
+            # Bars share their place, so each is thinner than the one before, which it would otherwise hide.
+            axes.plot(
+                [x, x],
+                [low, high],
+                color=colour,
+                marker=mark,
+                linewidth=max(1, 7 / 2**index),
+                solid_capstyle="butt",
+            )
     axes.grid(alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
