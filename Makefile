@@ -8,7 +8,7 @@ SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
 run: .venv/.run
 	$(COMPILE)
-	$(BIN)/exact-probe solve examples/kidney.json
+	$(BIN)/exact-probe solve examples/kidney-128.json --only optimal,lp --gap 3%
 
 test: .venv/.test
 	$(COMPILE)

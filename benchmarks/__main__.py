@@ -15,8 +15,8 @@ from statistics import geometric_mean, median
 import click
 
 import exact_probe as ep
-from exact_probe.applications import read_preflib
-from exact_probe.base.rationals import rational
+from exact_probe.applications import read_kidney
+from exact_probe.base.rationals import decimal, rational
 
 from . import qsopt, refuting
 from .families import FAMILIES
@@ -55,7 +55,11 @@ class Files:
         if seed:
             ep.save(FAMILIES[family](int(size), Random(name)), path)
         elif family == "pool" and (pool := next(self.data.rglob(f"00036-{int(size):08}.wmd"), None)):
-            ep.save(read_preflib(pool, patience=2), path)
+            ep.save(read_kidney(pool, patience=2), path)
+        elif family == "triples" and (pool := next(self.data.rglob(f"00036-{int(size):08}.wmd"), None)):
+            ep.save(read_kidney(pool, patience=2, max_cycle=3), path)
+        elif family == "uk" and (pool := next(self.data.rglob(f"{name}.v1.json"), None)):
+            ep.save(read_kidney(pool, patience=2, p_arc="7/10"), path)
         else:
             return next((found for home in (HERE, self.data) for found in home.rglob(f"{name}.json")), None)
         return path
@@ -172,7 +176,25 @@ def reach(files: Files) -> None:
     print()
 
 
-PARTS = {part.__name__: part for part in (storm, larger, lp, oracle, startup, search, reach)}
+def plans(files: Files) -> None:
+    """The gap of a default `solve`, a minute on each instance, and the audit's verdict on the plan."""
+    row("instance", "elements", "lower", "upper", "gap %", "MB", "audit", "audit s")
+    pools = "pool-72 pool-120 uk-250 kidney-64#1 kidney-128#1 kidney-256#1 triples-72 cycles-64#1"
+    others = "shortlist-300#1 offers-200#1 knapsacks-100#1 forests-100#1 deadlines-120#1 dense-400#1"
+    result = files.scratch / "result.json"
+    for name, path in files.each(*pools.split(), *others.split()):
+        own = run(COMMAND, "solve", path, "--json", codes=(0, 3))
+        optimal = json.loads(own.output)["optimal"]
+        lower, upper = (rational(optimal.get(key) or optimal["value"]) for key in ("lower", "upper"))
+        bounds = decimal(lower, 5, "ROUND_FLOOR"), decimal(upper, 5, "ROUND_CEILING")
+        result.write_text(json.dumps({"optimal": optimal}))
+        audit = run(COMMAND.with_name("proofs-check"), "audit", path, result, "--json", codes=(0, 3))
+        checked = json.loads(audit.output)["verdict"], audit.seconds
+        row(name, len(ep.load(path).ids), *bounds, float(100 * (upper / lower - 1)), own.megabytes, *checked)
+    print()
+
+
+PARTS = {part.__name__: part for part in (storm, larger, lp, oracle, startup, plans, search, reach)}
 
 
 @click.command()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, pairwise, permutations
 from math import prod
 from random import Random
@@ -58,6 +59,31 @@ def graphic(edges: int, rng: Random) -> ep.Instance:
     return ep.Instance(_elements(edges, rng), [forests], [ep.Uniform(2 * edges // 3)])
 
 
+def shortlist(count: int, rng: Random, offers_a_seat: float = 3) -> ep.Instance:
+    """Returns candidates, with seats for a tenth of them."""
+    seats = count // 10
+    return ep.Instance(_elements(count, rng), [ep.Uniform(seats)], [ep.Uniform(int(offers_a_seat * seats))])
+
+
+def forests(edges: int, rng: Random) -> ep.Instance:
+    """Returns forests of a random graph of mean degree 4, with three probes in each group of five edges."""
+    groups = ep.Partition((range(start, min(start + 5, edges)), 3) for start in range(0, edges, 5))
+    instance = graphic(edges, rng)
+    return ep.Instance(instance.elements, instance.inner, [groups])
+
+
+def deadlines(edges: int, rng: Random) -> ep.Instance:
+    """Returns a sparse market in which each edge is due by a probe from 1 to a third of their number."""
+    market = sparse(edges, rng)
+    timed = [ep.Element(e.id, e.p, e.w, rng.randint(1, edges // 3)) for e in market.elements]
+    return ep.Instance(timed, market.inner, market.outer)
+
+
+def dense(edges: int, rng: Random) -> ep.Instance:
+    """Returns a market on a random graph with 3 people for every 20 edges, with patience 2."""
+    return _market(nx.gnm_random_graph(3 * edges // 20, edges, seed=rng).edges, rng)
+
+
 def kidney(pairs: int, rng: Random, max_cycle: int = 2) -> ep.Instance:
     """Returns a made-up pool of incompatible pairs, with cycles of two or three and two tests for each pair.
 
@@ -93,5 +119,19 @@ def kidney(pairs: int, rng: Random, max_cycle: int = 2) -> ep.Instance:
 
 
 FAMILIES: dict[str, Callable[[int, Random], ep.Instance]] = {
-    family.__name__: family for family in (complete, sparse, hubs, hiring, knapsacks, graphic, kidney)
+    family.__name__: family
+    for family in (
+        complete,
+        sparse,
+        hubs,
+        hiring,
+        knapsacks,
+        graphic,
+        kidney,
+        shortlist,
+        forests,
+        deadlines,
+        dense,
+    )
 }
+FAMILIES |= {"cycles": partial(kidney, max_cycle=3), "offers": partial(shortlist, offers_a_seat=1.5)}

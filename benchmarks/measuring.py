@@ -28,14 +28,14 @@ class Solved(NamedTuple):
     megabytes: float
 
 
-def run(*command: object, seconds: int = 900) -> Run:
+def run(*command: object, seconds: int = 900, codes: tuple[int, ...] = (0,)) -> Run:
     """Returns the whole process's run, or raises TimeoutError if it uses up its CPU time."""
     argv = [sys.executable, "-S", Path(__file__).with_name("launcher.py"), seconds, *command]
     done = subprocess.run(list(map(str, argv)), capture_output=True, text=True, check=True)
     code, elapsed, busy, megabytes = json.loads(done.stderr.splitlines()[-1])
     if code and busy > seconds - 1:
         raise TimeoutError
-    if code:
+    if code not in codes:
         raise SystemExit(f"{' '.join(map(str, command))} failed:\n{done.stderr[-2000:]}")
     return Run(done.stdout, elapsed, megabytes)
 

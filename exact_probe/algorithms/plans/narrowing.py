@@ -70,7 +70,8 @@ class Narrowing:
         while values:
             ways, values = values, {}
             yield partial(self._lists, extra, list(ways), values)
-            values = {way: value for way, value in values.items() if value >= 0.98 * max(values.values())}
+            leading = sorted(values, key=values.__getitem__, reverse=True)
+            values = {way: values[way] for way in leading[: 6 if extra < 12 else 2]}
             if extra >= len(self.y):
                 return
             extra += extra // 2
@@ -118,6 +119,8 @@ class Narrowing:
             if piece:
                 values[key, skips] = float(to_fraction(piece.value) / incidence.unit)
                 self.bracket.offer_policy(to_fraction(piece.value), piece.policy)
+            elif not skips:
+                return  # the other ways have about as many states, or more
 
     def _costs(self, side: str | None = None) -> list[float]:
         """Returns what a probe of each element costs at the LP's prices, on one side or on both."""
