@@ -51,6 +51,8 @@ class Planner:
         """Returns the optimum, or a plan within the gap. At a limit, `result` has the best plan so far."""
         # With no gap to stop at and no time limit, nothing is gained by a plan unless the memory runs out.
         patient = self.gap is None and seconds_left() == inf
+        if not patient and len(self.instance.elements) > 3 * _WITHIN_REACH:
+            self.quick_bounds()  # under a short limit, merely starting the search can use up the time
         found = self._search_for(inf if patient else min(0.25, seconds_left() / 4))
         while not found and not self._is_settled():
             if found := self._search_for(min(self._search_due(), seconds_left() * 0.75)):
