@@ -36,6 +36,7 @@ def no_search(monkeypatch):
     """Switches the exact search off, and keeps the annealing short."""
     monkeypatch.setattr(Planner, "_search_for", lambda self, seconds: None)
     monkeypatch.setattr(narrowing, "_ANNEALING", [(0, 2, 0), (1, 3, 2), (1, 8, 4)])
+    monkeypatch.setattr(narrowing, "_RESTARTS", 0)
     monkeypatch.setattr(narrowing, "_NEIGHBOURHOODS", [3, 5])
     monkeypatch.setattr(annealing, "_REDRAW_AFTER", 40)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from itertools import zip_longest
 from math import inf
 from random import Random
@@ -26,6 +26,7 @@ _Key: TypeAlias = Callable[[int], tuple[float, ...]]
 
 # For each run of the annealer: moves for each element, the size of a piece, and that of its endgame.
 _ANNEALING = [(0, 8, 0), (25, 22, 7), (80, 30, 8), (150, 38, 9), (250, 46, 10), (350, 54, 11), (500, 62, 11)]
+_RESTARTS = 3
 _NEIGHBOURHOODS = [6, 6, 8, 8, 10, 10, 11]  # their sizes, in turn
 _MOST_STATES = 150_000  # of one list
 
@@ -40,7 +41,6 @@ class Narrowing:
         self.cuts = natural.dual.rows if natural and natural.dual else ()
         self.y = [float(natural.y[e.id]) if natural else 1.0 for e in incidence.elements]
         self.splitter = Splitter(incidence, self.cuts)
-        self.annealer = Annealer(incidence, self.random) if can_anneal(incidence) else None
 
     def steps(self) -> Iterator[Step]:
         """Yields the steps on the two bounds in turn."""
@@ -48,11 +48,15 @@ class Narrowing:
             yield from filter(None, pair)
 
     def _upper_steps(self) -> Iterator[Step]:
+        bounds = [inf, inf]
         for size in (0, *_NEIGHBOURHOODS):
             yield partial(self._split, size)
             for _ in range(5):
                 if not self.splitter.converged:
                     yield partial(self._split, 0)
+            bounds.append(self.splitter.bound)
+            if bounds[-1] >= bounds[-4:][0] * 0.9998:
+                return  # three sizes in a row have hardly helped
 
     def _split(self, size: int) -> None:
         if size:
@@ -62,8 +66,17 @@ class Narrowing:
         self.bracket.offer_proof(self.splitter.proof())
 
     def _lower_steps(self) -> Iterator[Step]:
-        if self.annealer:
-            yield from (partial(self._anneal, self.annealer, *settings) for settings in _ANNEALING)
+        yield from self._annealing_steps(_ANNEALING)
+        yield from self._list_steps()
+        for _ in range(_RESTARTS):
+            yield from self._annealing_steps(_ANNEALING[1:])
+
+    def _annealing_steps(self, runs: Sequence[tuple[int, int, int]]) -> Iterator[Step]:
+        if can_anneal(self.incidence):
+            annealer = cache(partial(Annealer, self.incidence, self.random))  # made inside a step
+            yield from (partial(self._anneal, annealer, *settings) for settings in runs)
+
+    def _list_steps(self) -> Iterator[Step]:
         # Lists grow until they cannot be proven. The ways to sort and follow them that lag behind drop out.
         values = {(key, skips): 0.0 for key in self._sort_keys() for skips in (False, True)}
         extra = 6
@@ -76,9 +89,9 @@ class Narrowing:
                 return
             extra += extra // 2
 
-    def _anneal(self, annealer: Annealer, effort: int, largest: int, endgame: int) -> None:
+    def _anneal(self, annealer: Callable[[], Annealer], effort: int, largest: int, endgame: int) -> None:
         with limit(0.75 * seconds_left()):
-            orders = annealer.run(self.y, effort, largest)
+            orders = annealer().run(self.y, effort, largest)
         longer = with_reserves(self.incidence, orders) if effort else orders
         pieces = [self._piece(*lists, endgame) for lists in zip(longer, orders, strict=True)]
         self.bracket.offer_policy(to_fraction(total(piece.value for piece in pieces)), _joined(pieces))
