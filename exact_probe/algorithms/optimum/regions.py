@@ -14,25 +14,30 @@ from .relaxation import RelaxedValues
 from .scaled import Scaled
 from .stars import split_weights
 
-_REGION = 16  # elements of the component for each region; a region's own search is exponential in this
+_REGION = 19  # elements of the component for each region; a region's own search is exponential in this
 
 
 def regions_of(scaled: Scaled, live: int, bundles: Sequence[Bundle]) -> list[list[Bundle]]:
     """Returns the bundles in groups of about one size, with little p·w on the elements between groups."""
     regions, left, cut = [], list(bundles), scaled.total_gain
 
-    def grown(seed: Bundle, size: int) -> tuple[int, list[Bundle]]:
+    def size(region: Sequence[Bundle]) -> int:
+        return sum((each.mentioned & live).bit_count() for each in region)
+
+    def grown(seed: Bundle, least: float) -> tuple[int, list[Bundle]]:
         check()
         region, boundary = [seed], seed.mentioned & live
         others = {each: each.mentioned & live for each in left if each is not seed}
-        while len(region) < size:
+        while others and size(region) < least:
             region.append(min(others, key=lambda each: cut(others[each]) - 2 * cut(boundary & others[each])))
             boundary ^= others.pop(region[-1])
         return cut(boundary), region
 
-    for count in range(min(len(bundles), max(2, live.bit_count() // _REGION + 1)), 1, -1):
-        regions.append(min((grown(seed, len(left) // count) for seed in left), key=lambda each: each[0])[1])
-        left = [each for each in left if each not in regions[-1]]
+    for count in range(max(2, live.bit_count() // _REGION + 1), 1, -1):
+        if left:
+            least = size(left) / count - 2
+            regions.append(min((grown(seed, least) for seed in left), key=lambda each: each[0])[1])
+            left = [each for each in left if each not in regions[-1]]
     return [*regions, left]
 
 
