@@ -21,15 +21,15 @@ ROOT = PACKAGE.parent
 # The tests of the constraints, the solvers and the bounds.
 _TESTS = """benchmark_quantities cones constraint_contract large lp_roundings plans quantities reductions
 selectability simplex solve solvers_equal_definitions"""
-_MOST = {"property": 5, "audit": 15}  # checks that each judge may try on one mutant
+_SECONDS = {"property": 1.5, "audit": 0.6}  # the CPU time that each judge may spend on one mutant
 _CAUGHT = {"failed", "crashed", "hung"}
 
 
 class Campaign:
     """A pytest plugin that takes over once the tests are collected, so that every fork starts with them."""
 
-    def __init__(self, count: int, seed: int) -> None:
-        self.count, self.seed = count, seed
+    def __init__(self, count: int, seed: int, effort: float) -> None:
+        self.count, self.seed, self.effort = count, seed, effort
         self.survivors = tomllib.loads(Path(__file__).with_name("survivors.toml").read_text())
 
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
@@ -63,8 +63,8 @@ class Campaign:
 
     def _tried(self, trials: Trials, mutant: Mutant) -> dict[str, str]:
         row = {
-            judge: trials.outcome(mutant, trials.reaching(mutant, judge)[:most])
-            for judge, most in _MOST.items()
+            judge: trials.outcome(mutant, trials.reaching(mutant, judge, self.effort * seconds))
+            for judge, seconds in _SECONDS.items()
         }
         reason = self.survivors.get(mutant.file, {}).get(mutant.after)
         if _CAUGHT.intersection(row.values()):
@@ -102,12 +102,13 @@ def _report(rows: Sequence[Mapping[str, str]]) -> None:
 @click.command()
 @click.option("--count", type=click.IntRange(min=1), default=300, show_default=True, help="Mutants to plant.")
 @click.option("--seed", default=0, show_default=True, help="Chooses the mutants.")
-def main(count: int, seed: int) -> None:
+@click.option("--effort", default=1.0, show_default=True, help="Multiplies the time for each mutant.")
+def main(count: int, seed: int, effort: float) -> None:
     """Plant bugs in the constraints, the solvers and the bounds, and count those that are caught."""
     os.environ["HYPOTHESIS_PROFILE"] = "mutants"
     files = [str(ROOT / "tests" / f"test_{name}.py") for name in _TESTS.split()]
     options = ["-qq", "-s", "-Wignore", "--tb=no", "--no-summary", "--assert=plain", "-p", "no:cacheprovider"]
-    raise SystemExit(pytest.main([*options, *files], [Campaign(count, seed)]))
+    raise SystemExit(pytest.main([*options, *files], [Campaign(count, seed, effort)]))
 
 
 main()

@@ -23,7 +23,7 @@ from coverage import Coverage
 from .audits import Run, digest
 from .planting import FILES, PACKAGE, Mutant, live_functions
 
-_SLOWER, _GRACE = 3, 1  # a check hangs once it takes this many times its usual CPU time, plus these seconds
+_SLOWER, _GRACE = 2, 1  # a check hangs once it takes this many times its usual CPU time, plus these seconds
 _MEMORY = 6 * 2**30
 
 
@@ -44,7 +44,7 @@ def check_of_test(item: pytest.Item) -> Check:
         return "failed" if any(report.failed for report in runtestprotocol(item, log=False)) else "passed"
 
     source = inspect.getsource(item.function)
-    judge = "property" if "@given" in source or "Random(" in source else "example"
+    judge = "property" if "@given" in source else "example"
     return Check(f"{item.nodeid} {digest(source)}", item.originalname, judge, attempt)
 
 
@@ -93,8 +93,11 @@ class Trials:
             "unreached",
         )
 
-    def reaching(self, mutant: Mutant, judge: str) -> list[Check]:
-        """Returns the checks that run the line: one of each family in turn, the most thorough first."""
+    def reaching(self, mutant: Mutant, judge: str, seconds: float) -> list[Check]:
+        """Returns checks that run the line, as many as fit the time, and at least the quickest.
+
+        They are one of each family in turn, those that run most of the file first.
+        """
         lines = {check.name: self.sound[check.name]["lines"].get(mutant.file, []) for check in self.checks}
         own = [check for check in self.checks if check.judge == judge and mutant.line in lines[check.name]]
         own.sort(key=lambda check: -len(lines[check.name]))
@@ -103,7 +106,12 @@ class Trials:
         for check in own:
             turn[check.name] = seen[check.family]
             seen[check.family] += 1
-        return sorted(own, key=lambda check: turn[check.name])
+        fitting = []
+        for check in sorted(own, key=lambda check: turn[check.name]):
+            if (needed := self.sound[check.name]["seconds"]) <= seconds:
+                fitting.append(check)
+                seconds -= needed
+        return fitting or sorted(own, key=lambda check: self.sound[check.name]["seconds"])[:1]
 
     def _planted(self, mutant: Mutant, checks: Sequence[Check]) -> Iterator[str]:
         for old, new in mutant.changes().items():
