@@ -19,8 +19,8 @@ from .trials import Trials, check_of_run, check_of_test
 
 ROOT = PACKAGE.parent
 # The tests of the constraints, the solvers and the bounds.
-_TESTS = """benchmark_quantities cones constraint_contract large lp_roundings plans quantities reductions
-selectability simplex solve solvers_equal_definitions"""
+_TESTS = """benchmark_quantities cones constraint_contract large lp_roundings plans quantities
+rare_paths reductions selectability simplex solve solvers_equal_definitions"""
 _SECONDS = {"property": 1.5, "audit": 0.6}  # the CPU time that each judge may spend on one mutant
 _CAUGHT = {"failed", "crashed", "hung"}
 
@@ -49,11 +49,11 @@ class Campaign:
             if (sample := f"{self.count} mutants of seed {self.seed}") not in store:
                 store[sample] = chosen(self.count, self.seed)
             reasons = (reason for own in self.survivors.values() for reason in own.values())
-            named = {reason["test"] for reason in reasons if isinstance(reason, dict)}
+            named = [name for reason in reasons if isinstance(reason, list) for name in reason]
             tests = [
                 one
                 for one in map(check_of_test, session.items)
-                if one.judge == "property" or one.family in named
+                if one.judge == "property" or one.is_among(named)
             ]
             trials = Trials([*tests, *map(check_of_run, store["runs"])], store)
             rows = [self._tried(trials, mutant) for mutant in store[sample]]
@@ -71,11 +71,7 @@ class Campaign:
             return row | {"end": "caught"}
         if isinstance(reason, str):
             return row | {"end": "harmless"}
-        if (
-            reason
-            and trials.outcome(mutant, [one for one in trials.checks if one.family == reason["test"]])
-            in _CAUGHT
-        ):
+        if trials.outcome(mutant, [one for one in trials.checks if one.is_among(reason or ())]) in _CAUGHT:
             return row | {"end": "named"}
         click.echo(f"survived ({row['property']}, {row['audit']}): {mutant.name}\n    was: {mutant.before}")
         return row | {"end": "survived"}

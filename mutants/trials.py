@@ -35,6 +35,10 @@ class Check(NamedTuple):
     judge: str  # "property", "example" or "audit"
     attempt: Callable[[str | None], str]
 
+    def is_among(self, tests: Sequence[str]) -> bool:
+        """Returns whether its name starts with one of these."""
+        return any(f"::{test}" in self.name for test in tests)
+
 
 def check_of_test(item: pytest.Item) -> Check:
     """Returns a test's check. A property test draws its cases."""
