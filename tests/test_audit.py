@@ -24,7 +24,7 @@ from proofs_check.auditing.optima import best_order, best_tree, sure_weight
 from proofs_check.auditing.schemes import Safety
 from proofs_check.definitions import kinds
 from proofs_check.definitions.schemes import survivors
-from tests.strategies import POLICIES, instances, policies
+from tests.strategies import instances, policies
 from tests.support import EXAMPLES, ROOT, call
 
 HIRING = EXAMPLES / "hiring.json"
@@ -63,7 +63,7 @@ def test_merged_histories_equal_the_definitions(instance, data):
     case = Case(instance, 1)
     assert best_tree(case) == plain.optimal(instance)
     assert sure_weight(case) <= best_order(case) == plain.nonadaptive(instance)
-    for kind in POLICIES[: 3 if instance.has_deadlines else 4]:
+    for kind in ["order", "deadline_order", "tree"] + ["rounding"] * (not instance.has_deadlines):
         policy = data.draw(policies(instance, kind))
         try:
             expected = plain.evaluate(instance, policy).probed

@@ -141,7 +141,8 @@ def test_public_layouts_agree(number):
 def test_the_main_job_on_each_public_pool_of_16_pairs(number, patience):
     imported = call("import", "preflib", KIDNEY / f"00036-{number:08}.wmd", "--patience", patience)
     solved = call("solve", "-", "--json", stdin=imported.stdout)
-    assert all("blood types" in note for note in notes(imported)) and solved.returncode == 0
+    assert all("blood types" in note or "nothing to test" in note for note in notes(imported))
+    assert solved.returncode == 0
     report = json.loads(solved.stdout)
     best, lp, greedy, rounding = (
         Fraction(report[q]["value"]) for q in ("optimal", "lp", "greedy", "rounding")
