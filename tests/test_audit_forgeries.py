@@ -207,6 +207,9 @@ def test_statuses_and_bounds(name):
     value = F(RESULT[name]["value"])
     limited = {key: entry for key, entry in RESULT[name].items() if key != "value"}
     limited |= {"status": "limit", "lower": value, "upper": value}
+    if name == "optimal":  # with a policy it is a plan, whose upper bound needs a proof of its own
+        assert audit(INSTANCE, {name: limited}).verdict == "unchecked"
+        del limited["policy"]
     assert audit(INSTANCE, {name: limited}).verdict == "confirmed"
     assert false_claims(INSTANCE, {name: limited | {"lower": value + F(1, 1000)}}) == {(name, "lower")}
     assert false_claims(INSTANCE, {name: limited | {"upper": value - F(1, 1000)}}) == {(name, "upper")}
