@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
 import threading
@@ -71,7 +72,9 @@ class Work:
         try:
             # An optimal tree is built only now, when the other quantities may have used up the time.
             with self.reading():
-                if (policy := policy_to_follow(result)) is None:
+                # A run that was stopped before it found anything must not replace an earlier plan.
+                found_nothing = name == "optimal" and status == "limit" and not result.lower
+                if (found_nothing and os.path.isfile(path)) or (policy := policy_to_follow(result)) is None:
                     why = result.reason if status else "it has no policy"
                     raise (LimitReached if status == "limit" else InputError)(f"{name}: {why}")
         except (LimitReached, InputError) as error:
