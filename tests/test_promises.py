@@ -1,10 +1,13 @@
 """Whatever a release offered, every later one offers. Lines are added to the stored list, never removed."""
 
 import inspect
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from importlib import import_module
 
 import click
 
+import exact_probe as ep
 from tests.support import ROOT
 
 PACKAGES = [
@@ -52,3 +55,12 @@ def offered():
 def test_every_released_name_argument_and_flag_is_still_offered():
     released = (ROOT / "tests" / "released.txt").read_text().splitlines()
     assert set(released) - set(offered()) == set()
+
+
+def test_a_result_can_be_extended_as_a_frozen_dataclass():
+    @dataclass(frozen=True)
+    class Timed(ep.Nonadaptive):
+        seconds: float = 0
+
+    timed = Timed(Fraction(1), ep.OrderPolicy(["a"]), seconds=2)
+    assert replace(timed, seconds=3).policy == ep.OrderPolicy(["a"])

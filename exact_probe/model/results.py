@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from ..base.display import Displayed
-from ..base.frozen import Frozen
 from ..base.rationals import text, to_fmpq, to_fraction
 from ..base.sums import total_above
 from ..base.validation import FORMAT, Json
@@ -42,13 +41,28 @@ def versioned_body(result: Any) -> Json:
     return {**result.json_body(), **({"version": VERSION} if may_change(result) else {})}
 
 
-class Value(Frozen):
+class _Result(Displayed):
+    """Compares and hashes as a dataclass does. Compiling those methods for each class would slow start-up."""
+
+    def _compared(self: Any) -> tuple[Any, ...]:
+        return tuple(getattr(self, each.name) for each in fields(self) if each.compare)
+
+    def __eq__(self, other: Any) -> bool:
+        return self._compared() == other._compared() if type(other) is type(self) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._compared())
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Value(_Result):
     """The `value` of a quantity that has nothing more to show."""
 
     value: Fraction
 
 
-class Optimal(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class Optimal(_Result):
     """The `value` of the best decision tree, and that tree as `policy`."""
 
     value: Fraction
@@ -67,27 +81,31 @@ class Optimal(Frozen):
         return {"value": text(self.value), **({} if tree is None else {"policy": tree.json_body()})}
 
 
-class Nonadaptive(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class Nonadaptive(_Result):
     """The `value` of the best permutation, and that permutation as `policy`."""
 
     value: Fraction
     policy: OrderPolicy
 
 
-class GreedyPlan(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class GreedyPlan(_Result):
     """Greedy's `policy`, and its `guarantee` against the optimum, or None if the weights differ."""
 
     policy: OrderPolicy | DeadlineOrderPolicy
     guarantee: Fraction | None
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class Greedy(GreedyPlan):
     """Greedy's plan with its exact `value`."""
 
     value: Fraction
 
 
-class DualRow(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class DualRow(_Result):
     """The inequality Σ coefficients·z <= bound, on z = p·y (`side` "inner") or y ("outer"), and its price.
 
     `constraint` is the index, in the side's list, of the constraint that gives the row; the deadlines'
@@ -101,14 +119,16 @@ class DualRow(Frozen):
     price: Fraction
 
 
-class Dual(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class Dual(_Result):
     """Proves an upper bound: the priced `rows`, and in `elements` the prices of y <= 1, cover each w·p."""
 
     rows: tuple[DualRow, ...]
     elements: Mapping[str, Fraction]
 
 
-class SolvedBlock(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class SolvedBlock(_Result):
     """Some elements with `weights` of their own, and the `value` of the best policy for them alone.
 
     That policy keeps at most `seats` and probes at most `probes` of them. If `seats` is None, it obeys all
@@ -121,7 +141,8 @@ class SolvedBlock(Frozen):
     probes: int | None = None
 
 
-class Split(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class Split(_Result):
     """Proves an upper bound on the optimum: the `blocks` pay part of each w·p, and `dual` pays the rest.
 
     The dual's rows hold in the LP that `relaxation` names.
@@ -139,6 +160,7 @@ class Split(Frozen):
         return to_fraction(total_above([*map(to_fmpq, own), *rows]))
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class Attained(Optimal):
     """An optimum that a plan, the `witness`, was seen to earn, and that the `proof` shows none to pass."""
 
@@ -155,7 +177,8 @@ def policy_to_follow(result: Any) -> Policy | None:
     return result.witness if isinstance(result, Attained) else getattr(result, "policy", None)
 
 
-class Cover(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class Cover(_Result):
     """Proves that the LP's point lies in a polytope, by (chance, independent set) pairs that dominate it.
 
     `side` and `constraint` are as in DualRow. In a matroid, an id that is a key of `parallel` also
@@ -172,7 +195,8 @@ class Cover(Frozen):
         return super().json_body() | {"sets": sets}
 
 
-class Relaxation(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class Relaxation(_Result):
     """The `value` of an LP relaxation at the point `y`, with the proofs of both.
 
     `dual` is None for the approximate relaxation, which bounds nothing from above. `covers` has an
@@ -187,7 +211,8 @@ class Relaxation(Frozen):
     depends_on_version = property(lambda self: self.relaxation == "approximate")
 
 
-class PointPlan(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class PointPlan(_Result):
     """What the algorithms that round one point `y` share. Their guarantee is a share of Σ w·p·y.
 
     `guarantee_of` is "lp" if that is the LP's value, and "y" if the point is the caller's own.
@@ -202,6 +227,7 @@ class PointPlan(Frozen):
         return dict(sorted(super().json_body().items(), key=lambda entry: entry[0] in ("y", "guarantee_of")))
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class RoundingPlan(PointPlan):
     """Algorithm 3.1's `policy`, the measured quality of its schemes, and its `guarantee` of Σ w·p·y.
 
@@ -220,12 +246,14 @@ class RoundingPlan(PointPlan):
         return {key: entry for key, entry in super().json_body().items() if key not in unsaid}
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class Rounding(RoundingPlan):
     """Algorithm 3.1's plan with its exact `value`."""
 
     value: Fraction
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class RandomOrderPlan(PointPlan):
     """The `policy` of `random_order`, and its `guarantee` of Σ w·p·y, or None where none is proven."""
 
@@ -233,12 +261,14 @@ class RandomOrderPlan(PointPlan):
     guarantee: Fraction | None
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class RandomOrder(RandomOrderPlan):
     """The plan of `random_order` with its exact `value`."""
 
     value: Fraction
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class OnlineRoundingPlan(PointPlan):
     """The `policy` of `online_rounding` at the rate `b`, and its `guarantee` of Σ w·p·y if y is feasible.
 
@@ -250,13 +280,15 @@ class OnlineRoundingPlan(PointPlan):
     guarantee: Fraction | None
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class OnlineRounding(OnlineRoundingPlan):
     """The plan of `online_rounding` with its exact `value`."""
 
     value: Fraction
 
 
-class IterativeRounding(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class IterativeRounding(_Result):
     """The `value` of iterative rounding, its tree as `policy`, and its `guarantee` against the LP."""
 
     value: Fraction
@@ -265,14 +297,16 @@ class IterativeRounding(Frozen):
     depends_on_version = True
 
 
-class ProbeSet(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class ProbeSet(_Result):
     """A best set of `probes` to fix in advance, in an order that meets the deadlines, and its `value`."""
 
     value: Fraction
     probes: tuple[str, ...]
 
 
-class Evaluation(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class Evaluation(_Result):
     """A policy's expected weight, and each element's chance to be `probed` and to be `chosen`."""
 
     value: Fraction
@@ -284,7 +318,8 @@ class Evaluation(Frozen):
         return {"format": FORMAT, **self.json_body()}
 
 
-class Unfinished(Frozen):
+@dataclass(frozen=True, repr=False, eq=False)
+class Unfinished(_Result):
     """A quantity with no value. `status` is "not_applicable", or "limit" or "within_gap" with proven bounds.
 
     `policy` is there if it was built, and `plan` too for an algorithm. The optimum always has a policy that

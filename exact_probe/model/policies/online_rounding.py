@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ...base.frozen import Frozen
 from ...base.rationals import Number, shown, texts
 from ...base.schemas import HEADER, array, record, ref
 from ...base.validation import (
@@ -48,7 +48,8 @@ class StricterFamily(NamedTuple):
     levels: tuple[tuple[str, ...], ...]
 
 
-class OnlineRoundingPolicy(Frozen, Policy):
+@dataclass(frozen=True, init=False, repr=False)
+class OnlineRoundingPolicy(Policy):
     """An `OrderPolicy` that also passes over each element that does not fit one of the stricter `families`.
 
     >>> OnlineRoundingPolicy(["a", "b"], [("inner", 0, [["a"], ["b"]])]).families

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ...base.frozen import Frozen
 from ...base.rationals import Number, texts
 from ...base.schemas import HEADER, mapping, or_null, record, ref
 from ...base.validation import Json, Label, by_label, chance, distinct_labels
@@ -16,7 +16,8 @@ ORDER = ref("ids", "The elements, in the order of their turns.")
 SAMPLE = or_null(mapping(ref("chance"), "Each element's chance to be tried; 1 by default."))
 
 
-class OrderPolicy(Frozen, Policy):
+@dataclass(frozen=True, init=False, repr=False)
+class OrderPolicy(Policy):
     """Goes through `order`, and probes each allowed element with its chance in `sample` (default 1).
 
     >>> OrderPolicy(["a", "b"], sample={"b": "1/2"}).to_json()
@@ -44,7 +45,8 @@ class OrderPolicy(Frozen, Policy):
         return ("order", self.order), ("sample", self.sample)
 
 
-class DeadlineOrderPolicy(Frozen, Policy):
+@dataclass(frozen=True, init=False, repr=False)
+class DeadlineOrderPolicy(Policy):
     """Algorithm 5.1 in this `order`: an element past its deadline is only simulated, and earns nothing."""
 
     kind = "deadline_order"

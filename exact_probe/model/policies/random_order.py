@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ...base.frozen import Frozen
 from ...base.rationals import Number, texts
 from ...base.schemas import HEADER, record
 from ...base.validation import Json, by_label, chance
@@ -14,7 +14,8 @@ from .base import Policy
 from .orders import SAMPLE
 
 
-class RandomOrderPolicy(Frozen, Policy):
+@dataclass(frozen=True, init=False, repr=False)
+class RandomOrderPolicy(Policy):
     """In a uniformly random order, probes each allowed element with its chance in `sample` (default 1).
 
     >>> RandomOrderPolicy({"b": "1/2"}).to_json()

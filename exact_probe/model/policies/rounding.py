@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from ...base.frozen import Frozen
 from ...base.rationals import Number, shown, text, texts
 from ...base.schemas import HEADER, array, by_kind, mapping, or_null, record, ref
 from ...base.validation import (
@@ -37,7 +37,8 @@ MIXTURE = array(
 _DROP = record({"orders": ref("mixture")}, {}, "First drop what overflows a row of an outer packing.")
 
 
-class RoundingPolicy(Frozen, Policy):
+@dataclass(frozen=True, init=False, repr=False)
+class RoundingPolicy(Policy):
     """Algorithm 3.1: draws a `sample`, thins it in an `outer` order, and probes the rest in an `inner` one.
 
     Each side is a mixture of orders, given as (chance, order). With `drop_overflow`, the packing scheme

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from ...base.frozen import Frozen
 from ...base.schemas import HEADER, array, record, ref
 from ...base.validation import each
 from ...errors import InputError
@@ -14,7 +14,8 @@ from .orders import OrderPolicy
 from .trees import TreePolicy
 
 
-class SequencePolicy(Frozen, Policy):
+@dataclass(frozen=True, init=False, repr=False)
+class SequencePolicy(Policy):
     """Runs each of `policies`, an order or a tree, once the one before has stopped.
 
     The rules count all probes so far. So an order passes over what is no longer allowed, and a tree must not

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...base.frozen import Frozen
 from ...base.rationals import shown
 from ...base.schemas import HEADER, array, or_null, record, ref
 from ...base.validation import Json, Label, by_label, each, field, keys, label, outcome, whole
@@ -27,7 +27,8 @@ class Node(NamedTuple):
     inactive: int | None = None
 
 
-class TreePolicy(Frozen, Policy):
+@dataclass(frozen=True, init=False, repr=False)
+class TreePolicy(Policy):
     """A decision tree that starts at `nodes[0]`. Nodes may be shared; with none, it stops at once.
 
     >>> tree = TreePolicy([("ana", None, 1), ("bo", None, None)])
