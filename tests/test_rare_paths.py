@@ -22,6 +22,7 @@ from exact_probe.algorithms.rounding.rows import SampledRow
 from exact_probe.base.bits import mask_of, members
 from exact_probe.base.rationals import to_fraction
 from exact_probe.engines.evaluation.steps import game_of
+from exact_probe.engines.simplex.model import Model
 from exact_probe.engines.simplex.pivoting import Simplex
 from exact_probe.model.constraints.counting import OneOffer
 from proofs_check import definitions as plain
@@ -91,9 +92,9 @@ def test_the_lp_proves_its_point_in_a_matroid_without_rows():
 @given(st.lists(st.tuples(st.integers(1, 9), st.integers(1, 9)), min_size=9, max_size=9))
 def test_an_edge_between_two_hubs(figures):
     edges = dict(enumerate([("u", "v"), *((hub, f"{hub}{n}") for hub in "uv" for n in range(4))]))
-    elements = [ep.Element(e, F(p, 10), w + 4 * (e == 0)) for e, (p, w) in enumerate(figures)]
+    elements = [ep.Element(e, F(p, 10), w * (1 if e else 4)) for e, (p, w) in enumerate(figures)]
     instance = ep.Instance(elements, [ep.Matching(edges)], [ep.Matching(edges, 2)])
-    with mock.patch.object(upper_bounds, "_hubs", lambda component, bundles: bundles):
+    with mock.patch.multiple(upper_bounds, _HUB_FROM=2, _hubs=lambda component, bundles: bundles):
         assert ep.optimal(instance).value == plain.optimal(instance)
 
 
@@ -105,7 +106,7 @@ def test_an_infeasible_y_loses_its_guarantee_and_the_warning_names_the_row():
 
 def test_the_best_outer_mixture_at_rank_one():
     y = {"a": F(1, 2), "b": F(1, 3), "c": F(1, 6)}
-    instance = ep.Instance([ep.Element(e, 1) for e in y], outer=[ep.Uniform(1)])
+    instance = ep.Instance([ep.Element(e, 1) for e in y], outer=[ep.Matching({e: (e, "hub") for e in y})])
     assert ep.rounding_plan(instance, b=1, y=y, scheme="mixture").c_out == 1 - prod(1 - q for q in y.values())
 
 
@@ -148,7 +149,7 @@ def test_two_laminar_sets_may_not_cross():
 
 
 def test_a_list_that_is_too_hard_to_prove_is_cut_until_it_can_be(monkeypatch):
-    monkeypatch.setattr(narrowing, "_MOST_STATES", 3)
+    monkeypatch.setattr(narrowing, "_MOST_STATES", 1)
     instance = ep.Instance([ep.Element(e, "1/2", e + 1) for e in range(8)], [ep.Uniform(2)], [ep.Uniform(4)])
     piece = narrowing.Narrowing(Bracket(instance), None)._piece([*range(8)], [*range(8)], 0)
     assert 0 < to_fraction(piece.value) == plain.evaluate(instance, piece.policy).value
@@ -162,3 +163,16 @@ def test_a_long_list_is_followed_without_running_out_of_stack():
 def test_the_simplex_turns_to_blands_rule_only_when_it_stalls():
     scores = {0: fmpq(1), 1: fmpq(2)}
     assert [Simplex._ranked(mock.Mock(stalled=count), scores) for count in (0, 10**6)] == [[1, 0], [0, 1]]
+
+
+def test_the_heaviest_of_some_twins_may_go_first():
+    sizes = {e: 1 + e % 2 for e in range(6)}
+    for weights in ([6, 5, 4, 3, 2, 1], [90, 5, 4, 3, 2, 1], [1, 90, 4, 3, 2, 1]):
+        elements = [ep.Element(e, "1/2", w) for e, w in enumerate(weights)]
+        instance = ep.Instance(elements, [ep.Knapsack(sizes, 3)], [ep.Knapsack(sizes, 5)])
+        assert ep.optimal(instance).value == plain.optimal(instance)
+
+
+def test_the_lps_own_check_refuses_a_point_that_is_slightly_negative():
+    with pytest.raises(ep.CertificateError, match="infeasible"):
+        Model().confirm_optimal({0: fmpq(-1, 10**9)}, {})
