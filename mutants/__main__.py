@@ -19,7 +19,7 @@ from .trials import Trials, check_of_run, check_of_test
 
 ROOT = PACKAGE.parent
 # The tests of the constraints, the solvers and the bounds.
-_TESTS = """benchmark_quantities cones constraint_contract large lp_roundings plans quantities
+_TESTS = """benchmark_quantities cones constraint_contract large lp_roundings plans pruning quantities
 rare_paths reductions selectability simplex solve solvers_equal_definitions"""
 _SECONDS = {"property": 1.5, "audit": 0.6}  # the CPU time that each judge may spend on one mutant
 _CAUGHT = {"failed", "crashed", "hung"}
