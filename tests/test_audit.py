@@ -55,7 +55,9 @@ def test_bare_values_are_recomputed_and_a_wrong_one_is_never_confirmed(instance,
         for error in (0, Fraction(1, 10**9), -Fraction(1, 10**9)):
             claims = {"value": result.value + error} | ({"relaxation": relaxation} if name == "lp" else {})
             verdict = verdicts(audit(instance, {name: claims}, effort=effort))[name, "value"]
-            assert verdict == ("false" if error else "confirmed") or (verdict == "bracketed" and effort < 1)
+            # With no effort, even the promises of a user's own kind stay unverified.
+            weaker = ("bracketed", "unchecked") if effort < 1 else ()
+            assert verdict in ("false" if error else "confirmed", *weaker)
 
 
 @given(instances(most=5), st.data())

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from copy import deepcopy
 from fractions import Fraction
 from itertools import combinations, permutations
@@ -22,6 +23,7 @@ from exact_probe.algorithms.plans.bracket import Bracket
 from exact_probe.algorithms.plans.incidence import Incidence
 from exact_probe.algorithms.plans.planner import Planner
 from exact_probe.base.rationals import to_fmpq
+from exact_probe.cli.solve import _first_probes
 from exact_probe.model.results import policy_to_follow
 from proofs_check import definitions as plain
 from proofs_check.auditing import policies as audited
@@ -142,6 +144,35 @@ def test_a_pool_gets_a_plan_within_the_gap_that_the_audit_confirms(planned):
     )
 
 
+def test_the_readme_shows_a_plan_in_the_words_of_the_table():
+    command, shown = re.search(
+        r"```text\n\$ exact-probe (.*?)\n(.*?)```",
+        (EXAMPLES.parent / "README.md").read_text("utf-8"),
+        re.DOTALL,
+    ).groups()
+    done = call(*command.replace("examples/kidney-128.json", "-").split(), stdin=POOL.read_text())
+
+    def words(text):
+        return re.sub(r"[\d.─]+", "#", re.sub(r"(?<= first); .*", "", text)).split()
+
+    def bounds(text):
+        return map(Fraction, re.search(r"([\d.]+) to ([\d.]+)", text).groups())
+
+    assert done.returncode == 0 and words(done.stdout) == words(shown)
+    lowers, uppers = zip(bounds(done.stdout), bounds(shown), strict=True)
+    assert max(lowers) <= min(uppers)
+
+
+@pytest.mark.parametrize(
+    ("seats", "then"),
+    [(1, 'if it is active, stop; if it is inactive, then "b"'), (2, 'whatever the answer, then "b"')],
+)
+def test_the_first_probes_in_words(seats, then):
+    pair = ep.Instance([ep.Element(e, "1/2") for e in "ab"], [ep.Uniform(seats)])
+    plan = ep.Unfinished("limit", "", Fraction(3, 4), Fraction(1), ep.OrderPolicy(["a", "b"]))
+    assert _first_probes(pair, plan)[0] == f'Probe "a" first; {then}.'
+
+
 def nudged(number, by):
     return str(Fraction(number) + Fraction(by, 10**6))
 
@@ -183,7 +214,7 @@ def test_no_bound_is_confirmed_that_its_own_witness_does_not_give(name, planned)
 
 @pytest.mark.parametrize(
     ("instance", "gap"),
-    [(hiring(120, Random(1)), "1%"), (kidney(24, Random(1), max_cycle=3), "10%")],
+    [(hiring(120, Random(1)), "1%"), (kidney(24, Random(2), max_cycle=3), "10%")],
     ids=["hiring", "cycles"],
 )
 def test_other_kinds_get_a_plan_too(instance, gap):

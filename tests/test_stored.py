@@ -33,7 +33,13 @@ def test_the_instance():
 
 
 @pytest.mark.parametrize(
-    ("instance", "result"), [("instance.json", "result.json"), ("packing.json", "result-limit.json")]
+    ("instance", "result"),
+    [
+        ("instance.json", "result.json"),
+        ("packing.json", "result-limit.json"),
+        ("market.json", "result-plan.json"),
+        ("market.json", "result-later.json"),
+    ],
 )
 def test_a_result_is_still_confirmed(instance, result):
     audited = printed("audit", STORED / instance, STORED / result, program="proofs_check")
@@ -49,6 +55,21 @@ def test_a_result_is_still_confirmed(instance, result):
 )
 def test_a_policy(policy, value):
     assert printed("evaluate", STORED / "packing.json", STORED / f"policy-{policy}.json")["value"] == value
+
+
+@pytest.mark.parametrize("policy", ["sequence", "random-order", "online-rounding"])
+def test_a_policy_for_the_market(policy):
+    path = STORED / f"policy-{policy}.json"
+    stored = json.loads(path.read_text())
+    read = ep.Policy.from_json(stored)
+    assert read.to_json() == stored
+    expected = policies.evaluate(ep.load(STORED / "market.json"), read).value
+    assert Fraction(printed("evaluate", STORED / "market.json", path)["value"]) == expected
+
+
+def test_the_scheme_is_still_confirmed():
+    files = STORED / "market.json", STORED / "result-selectability.json"
+    assert printed("audit", *files, program="proofs_check")["verdict"] == "confirmed"
 
 
 def test_the_deadline_order():

@@ -100,12 +100,14 @@ def _first_probes(instance: Instance, result: object) -> list[str]:
     assert policy is not None
     if (start := next_probe(instance, policy)) is None:
         return []
-    steps = [f"Probe {shown(start)} first"]
+    cases: dict[str, str] = {}  # for each second step, when it is taken
     for active, word in ((True, "active"), (False, "inactive")):
         with suppress(InputError, NotApplicable):
             then = next_probe(instance, policy, {start: active})
-            steps.append(f"if it is {word}, {'stop' if then is None else f'then {shown(then)}'}")
+            step = "stop" if then is None else f"then {shown(then)}"
+            cases[step] = "whatever the answer" if step in cases else f"if it is {word}"
     return [
-        "; ".join(steps) + ".",
+        "; ".join([f"Probe {shown(start)} first", *(f"{when}, {step}" for step, when in cases.items())])
+        + ".",
         '--policy writes the whole plan, and "exact-probe next" takes the answers as they come.',
     ]
