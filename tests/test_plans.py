@@ -306,6 +306,19 @@ def test_after_leaves_what_the_rules_leave(family, data):
         assert plain.optimal(ep.Instance.from_json(rest.to_json())) == expected
 
 
+def test_what_is_left_after_several_rounds_is_written_as_it_is():
+    class ThreeSeats(ep.Constraint):
+        def is_independent(self, ids):
+            return len(ids) <= 3
+
+        def to_json(self):
+            return {"kind": "uniform", "rank": 3}
+
+    for seats in (ep.Transversal(dict.fromkeys("abcd", (1, 2, 3))), ThreeSeats()):
+        rest = ep.Instance([ep.Element(e, 1) for e in "abcd"], [seats]).after({"a": True}).after({"b": True})
+        assert ep.optimal(rest).value == plain.optimal(ep.Instance.from_json(rest.to_json())) == 1
+
+
 def test_next_plans_the_rest_on_or_off_the_plan():
     def ask(*options):
         answer = json.loads(call("next", HIRING, "--json", *options).stdout)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from ..base.limits import checked
 from ..base.validation import Json
 from .constraints import Constraint, Explicit, Graphic, Knapsack, Laminar, Linear, Matching, Packing, Uniform
-from .constraints.base import Builtin, Row
+from .constraints.base import Row
 from .constraints.trees import RootedForest
 from .system import System
 
@@ -20,9 +20,11 @@ class Minor(Constraint):
     elements: tuple[str, ...]
 
     def __init__(self, constraint: Constraint, taken: Iterable[str], among: Iterable[str]) -> None:
-        self.constraint = constraint
-        self.taken = constraint.mentioned_among(taken)
+        self.taken: list[str] = constraint.mentioned_among(taken)
         self.elements = tuple(constraint.mentioned_among(among))
+        if isinstance(constraint, Minor):
+            self.taken, constraint = constraint.taken + self.taken, constraint.constraint
+        self.constraint: Constraint = constraint
         self.is_matroid = constraint.is_matroid
 
     def is_independent(self, ids: frozenset[str]) -> bool:
@@ -45,8 +47,7 @@ class Minor(Constraint):
         return {e: [f for f in rest if f not in taken] for e, rest in circuits.items()}
 
     def to_json(self) -> Json:
-        if not isinstance(self.constraint, Builtin):
-            return self.constraint.to_json()
+        self.constraint.to_json()  # raises for a user's kind that has no file form
         return Explicit(System(self.elements, (self,)).bases(), self.elements).to_json()
 
 

@@ -10,7 +10,7 @@ from math import inf
 from random import Random
 from typing import TypeAlias
 
-from ...base.limits import checked, limit, seconds_left
+from ...base.limits import limit, seconds_left
 from ...base.rationals import to_fraction, total
 from ...model.policies import OrderPolicy, Policy, SequencePolicy
 from ...model.results import Relaxation
@@ -139,7 +139,7 @@ class Narrowing:
         """Returns what a probe of each element costs at the LP's prices, on one side or on both."""
         incidence = self.incidence
         cost = [0.0] * len(incidence.elements)
-        for row in checked(row for row in self.cuts if side in (None, row.side)):
+        for row in (row for row in self.cuts if side in (None, row.side)):
             for name, size in row.coefficients.items():
                 if (e := incidence.position.get(name)) is not None:
                     share = incidence.elements[e].p if row.side == "inner" else 1
