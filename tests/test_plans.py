@@ -224,6 +224,12 @@ def test_other_kinds_get_a_plan_too(instance, gap):
     assert proofs_check.audit(instance, report).verdict == "confirmed"
 
 
+def test_a_wide_gap_still_gets_the_bound_of_the_lp(no_search):
+    instance = kidney(40, Random(2))
+    found = ep.solve(instance, "optimal", gap="500%")["optimal"]
+    assert found.status == "within_gap" and found.upper <= ep.lp(instance).value
+
+
 def test_bounds_that_meet_give_the_value(no_search):
     edges = {e: (e, e + 1) for e in range(7)}
     path = ep.Instance([ep.Element(e, 1) for e in edges], [ep.Matching(edges)])

@@ -39,7 +39,7 @@ class Planner:
         self._out_of_memory: str | None = None
         self._within_reach = False
         self._searched = self._narrowed = 0.0  # seconds
-        self._quick_done = False
+        self._quick_done = self._lp_tried = False
 
     @property
     def bracket(self) -> Bracket:
@@ -93,7 +93,8 @@ class Planner:
         bracket = self._bracket
         if bracket is None or (self.gap is None and isinstance(bracket.policy, DeadlineOrderPolicy)):
             return False
-        return bracket.is_within(self.gap or Fraction(0))
+        # Even a wide gap waits for the LP, so that the upper bound is never worse than that.
+        return bracket.is_within(self.gap if self.gap and self._lp_tried else Fraction(0))
 
     def _search_due(self) -> float:
         """Returns the seconds by which the exact search is behind its share of the time."""
@@ -126,9 +127,13 @@ class Planner:
     def _narrowing_steps(self) -> Iterator[Callable[[], object]]:
         relaxations: list[Relaxation] = []
         yield self.quick_bounds
-        yield lambda: relaxations.append(self.natural_lp())
-        for relaxation in relaxations:
-            self.bracket.offer_relaxation(relaxation)
+
+        def relax() -> None:
+            self._lp_tried = True
+            relaxations.append(self.natural_lp())
+            self.bracket.offer_relaxation(relaxations[0])
+
+        yield relax
         from .narrowing import Narrowing  # it loads HiGHS
 
         ready: list[Narrowing] = []
