@@ -9,6 +9,7 @@ import sys
 import weakref
 from fractions import Fraction
 from itertools import combinations
+from random import Random
 from unittest import mock
 
 import pytest
@@ -17,10 +18,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exact_probe as ep
+from benchmarks.families import kidney
 from exact_probe.algorithms.quick_bounds import row_prices, sure_order
 from exact_probe.base import limits
 from exact_probe.base.sums import total_above, total_below
 from exact_probe.model.results import Split
+from exact_probe.solving.quantities import nonadaptive
 from exact_probe.solving.scheduling import share_time
 from exact_probe.testing import strategies as public
 from proofs_check import definitions as plain
@@ -144,6 +147,14 @@ def test_bounds_are_true_wherever_the_limit_falls(seconds, relaxation):
             assert "value" not in report.to_json()[name]
         else:
             assert result.value == truth[name].value
+
+
+def test_an_unfinished_best_order_comes_with_an_order_that_earns_its_lower_bound():
+    instance = kidney(48, Random(1))
+    with mock.patch.object(nonadaptive, "nonadaptive", side_effect=ep.LimitReached("the limit")):
+        result = ep.solve(instance, ["nonadaptive", "greedy"], time_limit=None)
+    best = result["nonadaptive"]
+    assert ep.evaluate(instance, best.policy).value >= best.lower >= result["greedy"].value
 
 
 def test_a_task_that_ran_out_gets_the_time_that_others_left():

@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 from ..base.limits import limit, seconds_left, watched
@@ -67,16 +68,12 @@ def _tightened(job: Job, results: Mapping[str, Any], found: Mapping[str, list[Bo
         else:
             known.setdefault(name, []).insert(0, Bounds(result.lower, result.upper, result.policy))
     relations = [each for each in _relations(job, known) if each[0] in known and each[1] in known]
+    below = {name: [each[0] for each in relations if each[1:] == (name, None)] for name in known}
     tightened = dict(results)
     for name, result in results.items():
         if isinstance(result, Unfinished) and (witnessed := job.quantities[name].witnessed):
-            below = (
-                own
-                for small, large, share in relations
-                if (large, share) == (name, None)
-                for own in known[small]
-            )
-            tightened[name] = final = witnessed(job, result.reason, below)
+            others = (own for small in below[name] for own in known[small])
+            tightened[name] = final = witnessed(job, result.reason, others)
             known[name].append(
                 Bounds(final.lower, final.upper)
                 if isinstance(final, Unfinished)
@@ -97,8 +94,10 @@ def _tightened(job: Job, results: Mapping[str, Any], found: Mapping[str, list[Bo
             )
         if isinstance(result := results.get(name), Unfinished) and not job.quantities[name].witnessed:
             plan = job.plans.get(name)
-            best = max(own, key=lambda each: (each.policy is not None, each.lower or 0))
-            policy = plan.policy if plan else best.policy
+            offers = [(each.lower or 0, each.policy) for each in own if each.policy]
+            if offers:  # with no plan, it is the best of some policies, and those below are among them
+                offers += [(lower[each], job.plans[each].policy) for each in below[name] if each in job.plans]
+            policy = plan.policy if plan else max(offers, key=itemgetter(0), default=(0, None))[1]
             tightened[name] = replace(result, lower=lower[name], upper=top, policy=policy, plan=plan)
     return tightened
 
