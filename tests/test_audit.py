@@ -150,6 +150,29 @@ def test_unknown_keys_and_bare_rounding_are_not_confirmed():
     }
 
 
+@pytest.mark.parametrize("name", ["rounding", "random_order", "online_rounding", "iterative_rounding"])
+@pytest.mark.parametrize("figures", [{"value": "84/25"}, {"status": "limit", "lower": "84/25"}])
+def test_the_best_policy_does_not_pass_for_an_algorithms(name, figures):
+    order, sample = ["bo", "ana"], {"bo": 1, "ana": 1}
+    for policy in (ep.OrderPolicy(order), ep.RoundingPolicy(sample, [(1, order)], [(1, order)])):
+        report = audit(ep.load(HIRING), {name: figures | {"policy": policy.to_json()}})
+        may_be = (name, policy.kind) in {("rounding", "rounding"), ("online_rounding", "order")}
+        assert report.verdict == ("unchecked" if may_be else "false")
+
+
+@pytest.mark.parametrize(("probes", "verdict"), [("ab", "confirmed"), ("ba", "false")])
+def test_a_set_of_probes_comes_in_an_order_that_meets_the_deadlines(probes, verdict):
+    instance = ep.Instance([ep.Element("a", "1/2", 1, 1), ep.Element("b", "1/2", 1, 2)])
+    assert audit(instance, {"noncommittal_set": {"value": "1", "probes": list(probes)}}).verdict == verdict
+
+
+def test_what_answers_leave_of_a_built_in_kind_rests_on_no_promise():
+    jobs = ep.Transversal({e: (e % 3, (e + 1) % 3) for e in range(24)})
+    rest = ep.Instance([ep.Element(e, 1) for e in range(24)], [jobs]).after({0: True})
+    report = ep.solve(rest, "lp")
+    assert (report["lp"].value, audit(rest, report).verdict) == (2, "confirmed")
+
+
 def test_a_number_longer_than_any_input_opens(tmp_path):
     tiny = f"1/1{'0' * (MAX_DIGITS // 2 + 1)}"
     ep.save(ep.Instance([ep.Element("a", tiny, tiny)]), tmp_path / "tiny.json")

@@ -224,7 +224,8 @@ def test_forgeries_are_false(name):
     assert "value" in forged(value=F(honest["value"]) + F(1, 10**6))
     assert forged(guarantee=F(honest["guarantee"]) + F(1, 1000)) == {"guarantee"}
     for other in (ep.TreePolicy([("0-1", None, None)]), ep.RandomOrderPolicy(), ep.OrderPolicy(["0-4"])):
-        assert "algorithm" in forged(policy=other.to_json(), value=ep.evaluate(instance, other).value)
+        false = forged(policy=other.to_json(), value=ep.evaluate(instance, other).value)
+        assert false & {"algorithm", "policy"}
     assert false_claims(instance, {name: {"status": "not_applicable"}}) == {"status"}
     assert false_claims(instance, {name: {"status": "limit", "lower": 100}}) == {"lower"}
     if name != "iterative_rounding":

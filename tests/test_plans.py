@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import exact_probe as ep
 import proofs_check
-from benchmarks.families import hiring, kidney
+from benchmarks.families import forests, hiring, kidney
 from exact_probe.algorithms.plans import annealing, narrowing
 from exact_probe.algorithms.plans.blocks import Neighbourhood, Seats, Star
 from exact_probe.algorithms.plans.bracket import Bracket
@@ -27,6 +27,8 @@ from exact_probe.cli.solve import _first_probes
 from exact_probe.model.results import policy_to_follow
 from proofs_check import definitions as plain
 from proofs_check.auditing import policies as audited
+from proofs_check.auditing.case import Case, Refuted
+from proofs_check.auditing.trees import tree_chances
 from tests.strategies import FAMILIES, instances, policies
 from tests.support import EXAMPLES, call
 
@@ -128,6 +130,26 @@ def test_the_audit_follows_large_policies_as_the_definitions_do(kind, data):
         assert (found["policy"], found["lower"], more["lower"]) == expected
 
 
+@settings(max_examples=settings().max_examples // 2)
+@given(st.integers(0, 2**32), st.booleans(), st.booleans())
+def test_the_audit_tells_whether_one_graphs_best_tree_suits_another(seed, is_inner, is_matroid):
+    """Such a tree shares its nodes among many paths, and moving one edge makes it illegal on few of them."""
+    rng = Random(seed)
+    edges = dict(enumerate(rng.choices(list(combinations(range(6), 2)), k=7)))
+    elements = [ep.Element(e, Fraction(rng.randint(1, 4), 5), rng.randint(1, 9)) for e in edges]
+    tree = ep.optimal(ep.Instance(elements, [ep.Graphic(edges)], [ep.Uniform(rng.randint(3, 7))])).policy
+    moved = ep.Graphic(edges | {rng.randrange(7): rng.sample(range(7), 2)})
+    rules = [moved if is_matroid else ep.Custom(moved.is_independent)]
+    instance = ep.Instance(elements, *((rules, []) if is_inner else ([], rules)))
+    try:
+        expected = plain.evaluate(instance, tree).probed
+    except ep.InputError:
+        with pytest.raises(Refuted):
+            tree_chances(Case(instance, 1), tree)
+    else:
+        assert dict.fromkeys(instance.ids, 0) | tree_chances(Case(instance, 1), tree) == expected
+
+
 @pytest.fixture(scope="module")
 def planned():
     done = call("solve", POOL, "--only", "optimal", "--gap", "3%", "--json", "--time-limit", 600)
@@ -214,8 +236,12 @@ def test_no_bound_is_confirmed_that_its_own_witness_does_not_give(name, planned)
 
 @pytest.mark.parametrize(
     ("instance", "gap"),
-    [(hiring(120, Random(1)), "1%"), (kidney(24, Random(2), max_cycle=3), "10%")],
-    ids=["hiring", "cycles"],
+    [
+        (hiring(120, Random(1)), "1%"),
+        (kidney(24, Random(2), max_cycle=3), "10%"),
+        (forests(44, Random(1)), "9%"),
+    ],
+    ids=["hiring", "cycles", "forests"],
 )
 def test_other_kinds_get_a_plan_too(instance, gap):
     with mock.patch.object(Planner, "_search_for", lambda self, seconds: None):

@@ -5,10 +5,9 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import partial
 
-from exact_probe.base.rationals import with_decimal
+from exact_probe.base.rationals import shown, with_decimal
 
 from ..definitions.benchmarks import value_of_set
-from ..definitions.probing import meets_chain
 from ..definitions.rows import Row
 from .budget import LARGE, USUAL
 from .case import Case, Refuted
@@ -26,8 +25,11 @@ def _probes(case: Case, probes: tuple[str, ...], value: Fraction | None) -> str:
     case.require_known(probes)
     if len(set(probes)) < len(probes):
         raise Refuted("an id is repeated")
-    if not (case.instance.outer.is_independent(probes) and meets_chain(case.instance, probes)):
+    if not case.instance.outer.is_independent(probes):
         raise Refuted(f"{braces(probes)} cannot all be probed")
+    for time, e in enumerate(probes, 1):
+        if time > (case.elements[e].deadline or time):
+            raise Refuted(f"{shown(e)} comes after its deadline")
     case.budget.require(20 << len(probes))
     earned = value_of_set(case.instance, probes)
     case.narrow("noncommittal_set", low=earned)

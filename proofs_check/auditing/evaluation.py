@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from exact_probe.base.rationals import ONE, ZERO, shown, to_fmpq, to_fraction
+from exact_probe.base.rationals import ONE, ZERO, to_fmpq, to_fraction
 from exact_probe.model.policies import (
     DeadlineOrderPolicy,
     OnlineRoundingPolicy,
@@ -22,9 +22,10 @@ from exact_probe.model.policies import (
 
 from ..definitions.online_rounding import families
 from ..definitions.schemes import survivors
-from .case import Case, Refuted, Rule
+from .case import Case, Rule
 from .histories import Histories, History
 from .sides import State, components, mask_of, members
+from .trees import tree_chances
 
 Distribution: TypeAlias = Mapping[History, fmpq]
 
@@ -55,8 +56,8 @@ class Propagation(Histories):
         """Returns the chances. A tree that makes a forbidden probe is refuted."""
         policy = self.policy
         if isinstance(policy, TreePolicy):
-            self._tree(policy)
-        elif isinstance(policy, RandomOrderPolicy):
+            return tree_chances(self.case, policy)
+        if isinstance(policy, RandomOrderPolicy):
             self._random_order([to_fmpq(policy.sample.get(e, 1)) for e in self.position])
         elif isinstance(policy, RoundingPolicy):
             contested = self.outer.links(self.outer.start)
@@ -82,24 +83,6 @@ class Propagation(Histories):
     def so_far(self) -> dict[str, Fraction]:
         """Returns the chances counted so far."""
         return {e: to_fraction(chance) for e, chance in zip(self.position, self.probed, strict=True)}
-
-    def _tree(self, tree: TreePolicy) -> None:
-        now = {(0, self.start): ONE} if tree.nodes else {}
-        while now:
-            later: dict[tuple[int, History], fmpq] = defaultdict(fmpq)
-            for (index, history), chance in now.items():
-                self.spend_on(chance, 15)
-                node = tree.nodes[index]
-                e = self.position[node.probe]
-                if not self.allows(history, e):
-                    raise Refuted(
-                        f"nodes[{index}]: it can be reached when {shown(node.probe)} may not be probed"
-                    )
-                self.probed[e] += chance
-                for active, after, share in self.outcomes(history, e, chance):
-                    if (branch := node.active if active else node.inactive) is not None:
-                        later[branch, after] += share
-            now = later
 
     def _order(self, now: Distribution, order: Iterable[int], coins: Mapping[str, Fraction]) -> None:
         simulates = isinstance(self.policy, DeadlineOrderPolicy)

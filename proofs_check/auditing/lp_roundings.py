@@ -15,7 +15,6 @@ from exact_probe.model.policies import (
     OrderPolicy,
     Policy,
     RandomOrderPolicy,
-    TreePolicy,
 )
 
 from .. import definitions as plain
@@ -38,8 +37,7 @@ def judge_random_order(case: Case, claims: Claims, policy: Policy | None, lp: Cl
     """Judges the point, the policy's chances and the guarantee."""
 
     def examine(policy: Policy, y: Point) -> str:
-        if not isinstance(policy, RandomOrderPolicy):
-            raise Refuted(f'the policy\'s kind is "{policy.kind}", not "random_order"')
+        assert isinstance(policy, RandomOrderPolicy)
         tried = {e: policy.sample.get(e, Fraction(1)) for e in case.elements}
         require_sample(tried, random_order.policy_for(case.instance, y).sample, "y(1 − p·y/2)")
         case.narrow("random_order", high=case.worth(tried))
@@ -59,8 +57,7 @@ def judge_online_rounding(case: Case, claims: Claims, policy: Policy | None, lp:
         return
 
     def examine(policy: Policy, y: Point) -> str:
-        if not isinstance(policy, OrderPolicy | OnlineRoundingPolicy):
-            raise Refuted(f'the policy\'s kind is "{policy.kind}", not "order" or "online_rounding"')
+        assert isinstance(policy, OrderPolicy | OnlineRoundingPolicy)
         tried = {e: q for e in policy.order if (q := policy.sample.get(e, Fraction(1)))}
         require_sample(tried, {e: b * y.get(e, 0) for e in case.elements}, "b·y")
         due = [case.elements[e].deadline or float("inf") for e in tried]
@@ -191,9 +188,6 @@ def _require_families(case: Case, policy: Policy, tried: Point, b: Fraction) -> 
 
 
 def _steps(case: Case, policy: Policy) -> str:
-    if not isinstance(policy, TreePolicy):
-        raise Refuted(f'the policy\'s kind is "{policy.kind}", not "tree"')
-
     def solve(gains: Point, rows: list[Row]) -> tuple[Fraction, dict[str, Fraction]]:
         case.budget.spend(50 + 2 * len(rows) * len(gains) * min(len(gains), len(rows) - len(gains) + 1))
         return maximize(gains, rows)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import partial
 
-from exact_probe.base.rationals import with_decimal
+from exact_probe.base.rationals import shown, with_decimal
 from exact_probe.base.validation import Json
 from exact_probe.errors import InputError
 from exact_probe.model.policies import (
@@ -25,7 +25,7 @@ from .budget import LARGE, SMALL, USUAL, OverBudget
 from .case import Bracket, Case, Refuted
 from .evaluation import Propagation
 from .reading import Claims
-from .trees import are_unrelated, tree_value
+from .trees import are_unrelated, tree_chances
 
 _PLAIN_PATHS_UP_TO = 16  # elements for which it is worth trying to list the sample paths
 _PLAIN_ORDERS_UP_TO = 5  # and those of a random order
@@ -87,15 +87,12 @@ def earnings(case: Case, policy: Policy) -> Bracket:
         return Bracket(
             sum((each.low for each in parts), Fraction(0)), sum((each.high for each in parts), Fraction(0))
         )
-    if (
-        isinstance(policy, TreePolicy)
-        and (value := case.budget.attempt(LARGE, partial(tree_value, case, policy))) is not None
-    ):
-        return Bracket(value, value)
+    if isinstance(policy, TreePolicy):
+        if (probed := case.budget.attempt(3 * LARGE, partial(tree_chances, case, policy))) is None:
+            raise OverBudget
+        return Bracket(value := case.worth(probed), value)
     sweep = case.budget.attempt(USUAL, lambda: Propagation(case, policy))
     finished = sweep and case.budget.attempt(USUAL, sweep.run) is not None
-    if not finished and isinstance(policy, TreePolicy):
-        raise OverBudget
     low = case.worth(sweep.so_far()) if sweep else Fraction(0)
     most = policy.sample if isinstance(policy, RoundingPolicy) else dict.fromkeys(case.elements, Fraction(1))
     return Bracket(low, low if finished else case.worth(most))
@@ -113,9 +110,9 @@ def _built(case: Case, name: str, data: Json) -> Policy:
 
 def _require_kind(case: Case, name: str, policy: Policy) -> None:
     greedy = greedy_policy(case.instance)
-    kind = {"nonadaptive": "order", "greedy": greedy.kind, "rounding": "rounding"}.get(name, policy.kind)
-    if policy.kind != kind:
-        raise Refuted(f'its kind is "{policy.kind}", not "{kind}"')
+    kinds = (greedy.kind,) if name == "greedy" else twins()[name].policy_kinds
+    if kinds and policy.kind not in kinds:
+        raise Refuted(f'its kind is "{policy.kind}", not {" or ".join(map(shown, kinds))}')
     coins = policy.sample.values() if isinstance(policy, OrderPolicy) else ()
     if name in ("nonadaptive", "greedy") and any(q != 1 for q in coins):
         raise Refuted("it leaves elements out at random")

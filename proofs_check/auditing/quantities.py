@@ -211,7 +211,11 @@ def _judge_numbers(case: Case, name: str, claims: Claims) -> None:
 
 
 def _note_missing(case: Case, name: str, claims: Claims) -> None:
-    """Keeps a value that lacks its proofs from passing as a whole result, even if it is right."""
+    """Keeps a value that lacks its proofs from passing as a whole result, even if it is right.
+
+    An algorithm's figures are those of its policy, so at a limit too it must be shown to build that policy.
+    """
+    needs_proofs = claims.value is not None or (claims.policy is not None and not twins()[name].value)
     equal_weights = len({e.w for e in case.instance.elements}) <= 1
     due = {
         "optimal": [],  # `solve` leaves out a large tree
@@ -222,7 +226,7 @@ def _note_missing(case: Case, name: str, claims: Claims) -> None:
     }
     # A guarantee that is absent or null claims nothing.
     for key in due.get(name, [key for key in twins()[name].keys if not key.startswith("guarantee")]):
-        if claims.value is not None and getattr(claims, key) is None:
+        if needs_proofs and getattr(claims, key) is None:
             case.note(name, key, "unchecked", "it is missing")
 
 

@@ -133,5 +133,10 @@ def _circuits(system: System, taken: Ids, live: Iterable[str]) -> list[Ids]:
 
 
 ITERATIVE_ROUNDING = Twin(
-    "iterative_rounding", None, below=("optimal",), keys=("policy", "guarantee"), why_not=why_not
+    "iterative_rounding",
+    None,
+    below=("optimal",),
+    keys=("policy", "guarantee"),
+    why_not=why_not,
+    policy_kinds=("tree",),
 )

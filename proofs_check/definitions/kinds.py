@@ -13,6 +13,7 @@ from exact_probe.base.validation import Json, label
 from exact_probe.errors import NotApplicable
 from exact_probe.model.constraints import KINDS, Constraint
 from exact_probe.model.lifting import ParallelCopies
+from exact_probe.model.minors import Minor
 from exact_probe.model.system import System
 
 from .rows import Row
@@ -97,6 +98,18 @@ class Copies(Kind):
         return len(buyers) == len(ids) and self.original.allows(buyers)
 
 
+class Contraction(Kind):
+    """What `Instance.after` leaves of a constraint: the sets that `original` allows beside those `taken`."""
+
+    def __init__(self, constraint: Minor) -> None:
+        self.ids, self.taken = constraint.elements, constraint.taken
+        self.original = twin_of(constraint.constraint)
+        self.is_matroid, self.is_users_own = self.original.is_matroid, self.original.is_users_own
+
+    def is_independent(self, ids: frozenset[str]) -> bool:
+        return self.original.allows(ids.union(self.taken))
+
+
 def twin_of(constraint: Constraint) -> Kind:
     """Returns the constraint's twin. A kind with a file form and no twin raises NotApplicable."""
     twin: Kind | None = vars(constraint).get("_plain_twin")
@@ -126,6 +139,8 @@ def _allowed(system: System, ids: Iterable[str]) -> bool:
 def _build(constraint: Constraint) -> Kind:
     if type(constraint) is ParallelCopies:
         return Copies(constraint)
+    if type(constraint) is Minor:
+        return Contraction(constraint)
     # A user's class may borrow a kind's name, or inherit from a kind and change its test.
     built_in = KINDS.get(constraint.kind)
     if built_in is None or type(constraint).is_independent is not built_in.is_independent:

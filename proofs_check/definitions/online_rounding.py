@@ -87,4 +87,5 @@ ONLINE_ROUNDING = Twin(
     below=("optimal",),
     keys=("policy", "y", "b", "guarantee", "guarantee_of"),
     why_not=why_not,
+    policy_kinds=("order", "online_rounding"),
 )

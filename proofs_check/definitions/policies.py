@@ -192,7 +192,7 @@ def _sequence_paths(sequence: SequencePolicy, instance: Instance) -> list[Path]:
     return now
 
 
-NONADAPTIVE = Twin("nonadaptive", nonadaptive, below=("optimal",))
+NONADAPTIVE = Twin("nonadaptive", nonadaptive, below=("optimal",), policy_kinds=("order",))
 # Algorithm 5.1 tosses coins of its own, so with deadlines greedy is no permutation.
 GREEDY = Twin(
     "greedy", greedy, below=lambda it: ("optimal",) if it.has_deadlines else ("optimal", "nonadaptive")
@@ -202,4 +202,5 @@ ROUNDING = Twin(
     None,
     below=("optimal",),
     why_not=lambda it: "rounding does not apply with deadlines" if it.has_deadlines else None,
+    policy_kinds=("rounding",),
 )

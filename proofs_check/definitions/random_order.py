@@ -69,5 +69,9 @@ def _paths(policy: RandomOrderPolicy, instance: Instance) -> list[Path]:
 
 
 RANDOM_ORDER = Twin(
-    "random_order", None, below=("optimal",), keys=("policy", "y", "guarantee", "guarantee_of")
+    "random_order",
+    None,
+    below=("optimal",),
+    keys=("policy", "y", "guarantee", "guarantee_of"),
+    policy_kinds=("random_order",),
 )

@@ -18,7 +18,8 @@ class Twin:
     An algorithm has no `value` of its own: that is what its printed policy earns. `below` and `above` say
     again what the solver's side declares, since a judge takes no theorem from the code that it judges. They
     only spare the audit some work, and a test holds the two sides equal. `keys` are those that a result has
-    beside its value; an algorithm's are by default its policy alone.
+    beside its value; an algorithm's are by default its policy alone. The policy must be of one of the
+    `policy_kinds`, if any are named.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Twin:
     above: tuple[str, ...] = ()
     keys: tuple[str, ...] = ()
     why_not: Callable[[Instance], str | None] = lambda instance: None
+    policy_kinds: tuple[str, ...] = ()
 
     def relations(self, instance: Instance) -> list[tuple[str, str]]:
         """Returns pairs of quantities of which the first is never above the second."""
