@@ -21,6 +21,7 @@ from exact_probe.algorithms.plans import annealing, narrowing
 from exact_probe.algorithms.plans.blocks import Neighbourhood, Seats, Star
 from exact_probe.algorithms.plans.bracket import Bracket
 from exact_probe.algorithms.plans.incidence import Incidence
+from exact_probe.algorithms.plans.pieces import follow_list
 from exact_probe.algorithms.plans.planner import Planner
 from exact_probe.base.rationals import to_fmpq
 from exact_probe.cli.solve import _first_probes
@@ -100,6 +101,14 @@ def test_each_block_finds_its_optimum(instance, count):
     ):
         value = sum((chance * p[e] * w[e] for e, chance in block.best_policy(p, w).items()), fmpq(0))
         assert value == to_fmpq(plain.optimal(same))
+
+
+def test_a_list_is_followed_through_a_component_that_splits_again():
+    vectors = [(0, 0, 1), (1, 0, 1), (1, 1, 1), (1, 0, 0), (0, 1, 0), (1, 1, 1)]
+    inner = [ep.Linear(dict(enumerate(vectors)), 2), ep.Partition([([0, 2, 4], 2), ([1, 3, 5], 1)])]
+    instance = ep.Instance([ep.Element(e, "1/2") for e in range(6)], inner)
+    piece = follow_list(Incidence(instance), range(6), 1000, endgame=6)
+    assert piece.value == to_fmpq(plain.optimal(instance))
 
 
 def test_neighbourhoods_see_the_triangle_that_stars_miss(no_search):

@@ -42,12 +42,15 @@ def follow_list(
     space = incidence.space(order)
     p, w = [incidence.p[e] for e in order], [incidence.w[e] for e in order]
     choices: dict[int, int | None] = {}
-    values: dict[int, float] = {}  # not functools.cache, whose C frames a long list would overflow
+    # Not functools.cache, whose C frames a long list would overflow. The two tables stay apart, since a
+    # component that is met as a state may split again, and then has a value but no choice.
+    values: dict[int, float] = {}
+    solved: dict[int, float] = {}
 
     def value(state: int) -> float:
         if state not in values:
             values[state] = sum(
-                [values[each] if each in values else best(each) for each in space.components(state)]
+                [solved[each] if each in solved else best(each) for each in space.components(state)]
             )
         return values[state]
 
@@ -64,7 +67,7 @@ def follow_list(
                 most, choices[component] = mean, e
         if skips and not in_endgame and (passed := value(component ^ live & -live)) > most * _CLEARLY:
             most, choices[component] = passed, None
-        values[component] = most
+        solved[component] = most
         return most
 
     with deep_recursion(8 * len(order)):

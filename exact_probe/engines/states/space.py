@@ -83,7 +83,8 @@ class Space:
         """Returns the live elements that nothing can block, and a state for each connected component.
 
         Components share no rule that can still bind, so their values add (lemma "components").
-        To save time, give the `bundles` of an earlier state.
+        A component may split further when it is given again. To save time, give the `bundles` of an
+        earlier state.
         """
         main = 0
         others = []
