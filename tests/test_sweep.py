@@ -12,6 +12,7 @@ import jsonschema
 import pytest
 
 import exact_probe as ep
+from exact_probe.applications import read_kidney
 from exact_probe.base import limits
 from exact_probe.solving.quantities import QUANTITIES
 from exact_probe.solving.quantity import Bounds, Quantity
@@ -248,3 +249,21 @@ def test_a_capacity_that_vertices_override_gets_a_warning():
     instance = ep.Instance(ONE_SEAT.elements, [ep.Matching({"a": (1, 2), "b": (2, 3)}, capacities={2: 1})])
     with pytest.warns(UserWarning, match="1 of the 3 vertices"):
         ep.sweep(instance, "inner[0].capacity", [1, 2], "lp")
+
+
+@pytest.mark.parametrize("max_cycle", [2, 3])
+def test_the_patience_of_an_imported_pool_varies_alone(max_cycle):
+    def pool(patience):
+        return read_kidney(EXAMPLES / "pool.wmd", patience=patience, max_cycle=max_cycle)
+
+    rows = ep.sweep(pool(2), "outer[0].capacity", [1, 3], only=["greedy"]).rows
+    assert [row.report["greedy"].value for row in rows] == [ep.greedy(pool(n)).value for n in (1, 3)]
+
+
+def test_sets_that_differ_get_one_capacity_and_a_warning():
+    instance = ep.Instance(
+        [ep.Element(e, 1) for e in "abcde"], [ep.Partition([(list("ab"), 1), (list("cde"), 2)])]
+    )
+    with pytest.warns(UserWarning, match="the sets differ in their capacity"):
+        rows = ep.sweep(instance, "inner[0].capacity", [1, 2, 3], only=["optimal"]).rows
+    assert [row.report["optimal"].value for row in rows] == [2, 4, 5]

@@ -75,11 +75,25 @@ def variations(instance: Instance, what: str, values: list[Fraction]) -> Iterato
     owner = lists[name][position] = member.to_json()
     for step in path[:-1]:
         owner = _entry(owner, step)
-    if _entry(owner, path[-1]) and isinstance(_entry(owner, path[-1]), dict | list):
+    owners = _sharing(owner, path[-1]) or [owner]
+    if _entry(owners[0], path[-1]) and isinstance(_entry(owners[0], path[-1]), dict | list):
         raise InputError("it holds several values; go on to one number in it")
     for value in values:
-        owner[path[-1] if isinstance(owner, list) else str(path[-1])] = text(value)
+        for each in owners:
+            each[path[-1] if isinstance(each, list) else str(path[-1])] = text(value)
         yield Instance(lists["elements"], lists["inner"], lists["outer"])
+
+
+def _sharing(owner: object, key: int | str) -> list[Any]:
+    """Returns the rows or sets of a constraint that lacks the key, if each of them has it."""
+    if not isinstance(owner, dict) or key in owner:
+        return []
+    for name, entries in owner.items():
+        if isinstance(entries, list) and all(isinstance(each, dict) and key in each for each in entries):
+            if any(each[key] != entries[0][key] for each in entries):
+                warnings.warn(f"the {name} differ in their {key}, but each gets the same value", stacklevel=2)
+            return entries
+    return []
 
 
 def _path(what: str) -> list[Any]:

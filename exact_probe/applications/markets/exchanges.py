@@ -12,7 +12,7 @@ from ...base.limits import check, checked
 from ...base.rationals import shown
 from ...base.validation import MAX_ELEMENTS
 from ...errors import InputError
-from ...model.constraints import Matching, Packing
+from ...model.constraints import Constraint, Matching, Packing
 from ...model.instance import Element, Instance
 
 _ONE = Fraction(1)
@@ -140,14 +140,19 @@ def build_exchange(
         if by_id.setdefault(name, cycle) is not cycle:
             raise InputError(f'two cycles get the id {shown(name)}; take "-" and "/" out of the names in it')
         elements.append(Element(name, chance(cycle), sum(pool.arcs[a].weight for a in transplants(cycle))))
+    swaps_only = all(len(cycle.nodes) == 2 for cycle in cycles)
+
+    def at_each_node(most: int) -> Constraint:
+        if swaps_only:
+            return Matching(
+                {e: [pool.nodes[n].name for n in cycle.nodes] for e, cycle in by_id.items()}, most
+            )
+        return Packing((star, most) for star in _rows(by_id, lambda cycle: cycle.nodes))
+
+    # The patience is a constraint of its own, so that a sweep can vary it alone.
+    outer = [at_each_node(patience)] if by_id and patience is not None else []
     shared = [(row, _ONE) for row in _rows(by_id, transplants) if len(row) > 1]
-    if not shared and all(len(cycle.nodes) == 2 for cycle in cycles):
-        edges = {e: [pool.nodes[node].name for node in cycle.nodes] for e, cycle in by_id.items()}
-        tested = [Matching(edges, patience)] if edges and patience is not None else []
-        return Instance(elements, [Matching(edges)], tested)
-    stars = _rows(by_id, lambda cycle: cycle.nodes)
-    outer = [(star, Fraction(patience)) for star in stars] + shared if patience is not None else shared
-    return Instance(elements, [Packing((star, _ONE) for star in stars)], [Packing(outer)] if outer else [])
+    return Instance(elements, [at_each_node(1)], [*outer, Packing(shared)] if shared else outer)
 
 
 def _id(pool: Pool, cycle: Cycle) -> str:
