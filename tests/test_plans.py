@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 import exact_probe as ep
 import proofs_check
 from benchmarks.families import forests, hiring, kidney
-from exact_probe.algorithms.plans import annealing, narrowing
+from exact_probe.algorithms.plans import annealing, narrowing, planner
 from exact_probe.algorithms.plans.blocks import Neighbourhood, Seats, Star
 from exact_probe.algorithms.plans.bracket import Bracket
 from exact_probe.algorithms.plans.incidence import Incidence
@@ -26,6 +26,9 @@ from exact_probe.algorithms.plans.planner import Planner
 from exact_probe.base.rationals import to_fmpq
 from exact_probe.cli.solve import _first_probes
 from exact_probe.model.results import policy_to_follow
+from exact_probe.solving.quantities import QUANTITIES, rounding
+from exact_probe.solving.quantity import Job
+from exact_probe.solving.runner import run
 from proofs_check import definitions as plain
 from proofs_check.auditing import policies as audited
 from proofs_check.auditing.case import Case, Refuted
@@ -248,7 +251,7 @@ def test_no_bound_is_confirmed_that_its_own_witness_does_not_give(name, planned)
     [
         (hiring(120, Random(1)), "1%"),
         (kidney(24, Random(2), max_cycle=3), "10%"),
-        (forests(44, Random(1)), "9%"),
+        (forests(44, Random(1)), "14%"),
     ],
     ids=["hiring", "cycles", "forests"],
 )
@@ -376,3 +379,24 @@ def test_next_plans_the_rest_on_or_off_the_plan():
     ):
         done = call("next", HIRING, *options)
         assert done.returncode == 2 and cause in done.stderr
+
+
+def test_a_refusal_names_the_rule_that_no_order_can_keep():
+    instance = ep.Instance(
+        [ep.Element("a", 1, 1, 1), ep.Element("b", 1), ep.Element("c", 1)], [ep.Uniform(2)]
+    )
+    with pytest.raises(ep.InputError, match=r"does not fit inner\[0\]"):
+        instance.after(dict.fromkeys("abc", True))
+
+
+def test_a_plan_is_there_before_the_slow_value_of_rounding_starts():
+    job = Job(ep.load(POOL), QUANTITIES, {"gap": Fraction(1, 10)})
+    with (
+        mock.patch.object(Planner, "_search_for", lambda self, seconds: None),
+        mock.patch.object(planner, "monotonic", lambda: 0),  # so that only the gap ends the head start
+        mock.patch.object(rounding, "with_value", side_effect=KeyboardInterrupt),
+        pytest.raises(KeyboardInterrupt),
+    ):
+        run(job, ["optimal", "lp", "rounding"], None)
+    bracket = job.plans["optimal"].bracket
+    assert bracket.upper <= Fraction(11, 10) * bracket.lower

@@ -158,14 +158,19 @@ class Instance(Problem):
 
     def _require_some_order(self, probed: Iterable[str], kept: Iterable[str]) -> None:
         """Builds an order from its end. Any probe that may be last will do, as the rest are only freer."""
-        left, active = list(probed), set(kept)
+        left, active = self.by_deadline(probed), set(kept)
         while left:
+            refusal = None
             for e in checked(reversed(left)):
                 before = [f for f in left if f != e]
                 if not (why := self.why_forbidden(before, [f for f in before if f in active], e)):
                     left = before
                     break
+                refusal = refusal or (e, before, why)
             else:
+                # The one that is due last shows the cause. Another might merely be too late in that place.
+                assert refusal
+                e, before, why = refusal
                 others = ", ".join([*map(shown, before[:8]), *["…"][: len(before) > 8]])
                 where = f"after {others}" if before else "first"
                 raise InputError(

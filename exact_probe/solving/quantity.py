@@ -56,6 +56,8 @@ class Quantity:
     shown: Literal["default", "--all", "named"] = "named"
     row: int = 100  # its place in a table
     turn: int = 100  # quick quantities go first, and leave their time to the others
+    # Work toward it that is worth doing in an earlier turn, so that Ctrl-C finds something: (turn, work).
+    head_start: tuple[int, Callable[[Job], object]] | None = None
     time_shares: int = 1  # against one for each quantity that is still to come
     searched_up_to: int = 16  # elements or buyers on which a search for counterexamples computes it
 

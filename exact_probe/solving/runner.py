@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -23,13 +23,25 @@ def run(job: Job, wanted: Collection[str], time_limit: float | None, report: typ
     names = [name for name in job.quantities if name in wanted]
     with limit(time_limit):
         with limit(_main_share(seconds_left())):
-            shares = {name: job.quantities[name].time_shares for name in names}
-            quick_first = sorted(names, key=lambda name: job.quantities[name].turn)
-            results = share_time({name: partial(job.compute, name) for name in quick_first}, shares)
+            results = _take_turns(job, names)
         found = _own_bounds(job, names) if Report(results).limited else {}
     # One quantity may have finished another after that one's own turn ran out.
     results = _tightened(job, results | job.results, found)
     return report({name: results[name] for name in names}, {name: job.standing(name) for name in names})
+
+
+def _take_turns(job: Job, names: Collection[str]) -> dict[str, Any]:
+    turns: dict[str, tuple[int, Callable[[], object], int]] = {}
+    for name in names:
+        quantity = job.quantities[name]
+        turns[name] = quantity.turn, partial(job.compute, name), quantity.time_shares
+        if quantity.head_start and len(names) > 1 and name not in job.results:
+            turns[f"{name}, at first"] = quantity.head_start[0], partial(quantity.head_start[1], job), 1
+    quick_first = sorted(turns, key=lambda name: turns[name][0])
+    results = share_time(
+        {name: turns[name][1] for name in quick_first}, {name: turns[name][2] for name in turns}
+    )
+    return {name: results[name] for name in quick_first if name in names}
 
 
 def _main_share(seconds: float) -> float:

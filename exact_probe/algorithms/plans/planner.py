@@ -57,19 +57,18 @@ class Planner:
         while not found and not self._is_settled():
             if found := self._search_for(min(self._search_due(), seconds_left() * 0.75)):
                 break
-            if (step := next(self._steps, None)) is None:
+            if not self._narrow():
                 found = self._search_for(inf)
                 if not found:
                     raise LimitReached(self._out_of_memory or "the time limit was reached")
-                break
-            started = monotonic()
-            # A step that is too slow must leave time for the others.
-            with suppress(LimitReached), limit(0.7 * seconds_left()):
-                step()
-            self._narrowed += monotonic() - started
-            check()
         self._search = None
         return found or self.result("")
+
+    def head_start(self) -> None:
+        """Narrows the gap of a large instance for about a second, unless a limit could cut a step short."""
+        if len(self.instance.elements) > _WITHIN_REACH and seconds_left() > 4 and not self._search_for(0.25):
+            while self._narrowed < 1 and not self._is_settled() and self._narrow():
+                pass
 
     def result(self, reason: str) -> Optimal | Unfinished:
         """Returns what is proven, where `reason` says why the work stopped short of the gap."""
@@ -88,6 +87,18 @@ class Planner:
                 self.bracket.offer_policy(*sure_order(self.instance))
             self.bracket.offer_proof(Split(row_prices(self.instance)))
             self._quick_done = bool(seconds_left())
+
+    def _narrow(self) -> bool:
+        """Takes the next step that narrows the gap, and returns whether there was one."""
+        if (step := next(self._steps, None)) is None:
+            return False
+        started = monotonic()
+        # A step that is too slow must leave time for the others.
+        with suppress(LimitReached), limit(0.7 * seconds_left()):
+            step()
+        self._narrowed += monotonic() - started
+        check()
+        return True
 
     def _is_settled(self) -> bool:
         bracket = self._bracket

@@ -44,6 +44,7 @@ OPTIMAL = Quantity(
     shown="default",
     row=1,
     turn=90,
+    head_start=(15, lambda job: job.plan("optimal").head_start()),
     time_shares=3,
     searched_up_to=30,
 )
