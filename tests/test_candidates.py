@@ -3,7 +3,7 @@ import json
 import pytest
 
 import exact_probe as ep
-from tests.support import call, notes
+from tests.support import EXAMPLES, call, notes
 
 BODY = "Ana Li,80%,3,\nBo,0.6,4.5,1\n"
 HIRING = ep.Instance(
@@ -61,3 +61,8 @@ def test_only_the_names_are_needed_with_one_chance_for_all(table):
 def test_doubts_and_refusals(table, code, message):
     done = imported(table)
     assert done.returncode == code and message in done.stderr
+
+
+def test_a_table_of_matches_is_not_split_at_the_spaces_in_its_headings():
+    done = call("import", "candidates", EXAMPLES / "dates.csv", "--seats", 1)
+    assert done.returncode == 2 and 'use "exact-probe import edges"' in done.stderr

@@ -13,6 +13,7 @@ from decimal import Decimal
 from fractions import Fraction as F
 from functools import partial
 
+import numpy as np
 import pytest
 from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
@@ -444,3 +445,8 @@ def test_assert_ratio_steers_hypothesis_however_often_it_is_called():
         assert list(current_build_context().data.target_observations.values()) == [3 / 7, 0]
 
     check()
+
+
+def test_seeding_numpy_with_the_rng_names_the_way_out():
+    with pytest.raises(ReplayError, match="call them on the rng"):
+        replay(ep.Instance([ep.Element("a", 1)]), lambda prober, rng: np.random.default_rng(rng))

@@ -16,7 +16,7 @@ import exact_probe as ep
 from proofs_check import definitions as plain
 from proofs_check import search
 from proofs_check.searching.tally import Tally
-from tests.support import call
+from tests.support import EXAMPLES, call
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs signals and a terminal")
 
@@ -210,3 +210,18 @@ def test_without_dask_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     done = run("greedy >= lp", "--scheduler", "tcp://127.0.0.1:1")
     assert done.returncode == 2 and "exact-probe[cluster]" in done.stderr
+
+
+@pytest.mark.parametrize("option", ["--out", "--tightest"])
+def test_the_start_is_not_overwritten(option, tmp_path):
+    start = tmp_path / "start.json"
+    start.write_bytes(before := (EXAMPLES / "hiring.json").read_bytes())
+    done = call("search", "greedy >= optimal", "--start", start, option, start, program="proofs_check")
+    assert (done.returncode, start.read_bytes()) == (2, before)
+
+
+def test_a_size_beyond_the_solvers_gets_a_note():
+    done = call(
+        "search", "noncommittal >= optimal", "--max-elements", 99, "--tries", 1, program="proofs_check"
+    )
+    assert "reach only the size 16" in done.stderr

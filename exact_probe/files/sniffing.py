@@ -55,7 +55,7 @@ CANDIDATES = Format(
     "a table of candidates", "import candidates", r"candidate|applicant|accept\w*|name\W+(?:chance|p|prob\w*)"
 )
 PATIENTS = Format(
-    "a .dat file, not a PrefLib pool but the patients of its .wmd file", "import kidney", "%Pra"
+    "a .dat file, not a PrefLib pool but the patients of its .wmd file", "import kidney POOL.wmd", "%Pra"
 )
 _TABLES = (PATIENTS, BIDS, MATCHES, CANDIDATES)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..base.rationals import decimal, interval, percent, printable, short, with_decimal
+from ..base.rationals import decimal, interval, percent, short, shown, with_decimal
 from ..base.version import VERSION
 from ..model.results import (
     Evaluation,
@@ -66,7 +66,7 @@ def report_table(report: Report, best: str = "optimal", noun: str = "optimum") -
             point = "your y" if plan.guarantee_of == "y" else "the LP's point"
             table.notes.append(f"{name} samples b = {short(plan.b)} of {point}.")
         elif isinstance(plan, ProbeSet):
-            listed = [*map(printable, plan.probes[:_MOST_PROBES]), *["…"][: len(plan.probes) > _MOST_PROBES]]
+            listed = [*map(shown, plan.probes[:_MOST_PROBES]), *["…"][: len(plan.probes) > _MOST_PROBES]]
             table.notes.append(f"{name} probes {', '.join(listed) or 'nothing'}.")
     if (
         best == "optimal"

@@ -43,6 +43,8 @@ class ExactRandom(random.Random):
         self._run = run
 
     def __getattr__(self, name: str) -> Any:
+        if name == "capsule":  # what NumPy asks of a seed, to tell whether it is a generator of bits
+            self._run.refuse("the rng cannot seed NumPy, but has a Generator's methods; call them on the rng")
         if not name.startswith("_") and hasattr(import_module("numpy.random").Generator, name):
             _refused(name)(self)
         raise AttributeError(f"the rng has no {name}; its methods are {', '.join(_EXACT.split())}")

@@ -76,7 +76,7 @@ def command(claim: str, out: str | None, tightest: str | None, as_json: bool, **
 
     tally = _tally(claim, options)
     workers = field("--workers", worker_count, options["workers"])
-    require_outputs({"--out": out, "--tightest": None if tightest == out else tightest})
+    require_outputs({"--out": out, "--tightest": None if tightest == out else tightest}, [options["start"]])
     tally.on_change = lambda: setattr(work, "label", _progress(tally))
     work.label = "searching"
     with work.limited():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
@@ -119,6 +120,10 @@ def domain_of(
         size = len(start.ids) if keep_structure else max(size, len(start.ids)) if most is None else size
     elif keep_structure:
         raise InputError("there is no structure to keep without an instance to start from")
+    if most is not None and size > (cap := max(claim.reach, len(start.ids) if start else 0)):
+        warnings.warn(
+            f"the solvers reach only the size {cap} on this claim, so none larger is tried", stacklevel=2
+        )
     if isinstance(claim, OfStatement):
         if (needed := _SIDES_OF.get(claim.statement.id)) and inside in (None, needed[0]):
             inside, outside = needed[0], needed[1] if outside is None else outside

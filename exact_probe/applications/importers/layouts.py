@@ -144,7 +144,8 @@ def _likeliest_header(lines: Sequence[str], wanted: Mapping[str, Column]) -> tup
         (line, cells, _), delimiter = candidate
         found = _named(cells, required)
         # A title may hold a column's name, as one of its words or cells, but a header follows it.
-        plausible = delimiter != " " or found == len(required)
+        spaced = found == len(required) and not any(re.search(r".[,;|].", cell) for cell in cells)
+        plausible = delimiter != " " or spaced
         shape = delimiter != " ", found and _named(cells, wanted.values()), line in over_data, len(cells) > 1
         return found * plausible, *shape, -line, len(cells), -len("".join(cells))
 
