@@ -19,7 +19,6 @@ import click
 from ..base.rationals import unabridged
 from ..base.validation import one_of, unknown
 from ..errors import ExactProbeError, InputError, LimitReached, NotApplicable, at
-from ..files.documents import dumps
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -106,6 +105,8 @@ def _fail(name: str, message: object, code: int) -> int:
 
 def print_json(data: object) -> None:
     """Writes JSON to standard output."""
+    from ..files.documents import dumps  # the model then loads after `run` has calmed the collector
+
     sys.stdout.write(dumps(data))
 
 
