@@ -7,12 +7,16 @@ from itertools import combinations, count
 from unittest import mock
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import exact_probe as ep
 from exact_probe.algorithms.optimum import cores, pruning, regions, search, stars
+from exact_probe.engines.states.space import Space
 from proofs_check import definitions as plain
 
 TINY = Fraction(1, 10**400)  # below every float
+randoms = st.integers(0, 2**32).map(random.Random)
 
 
 def elements(rng, size):
@@ -62,25 +66,48 @@ RELAXATIONS = {
 
 @pytest.fixture(params=RELAXATIONS)
 def relaxed(request):
-    family, kind, settings = RELAXATIONS[request.param]
+    family, kind, lowered = RELAXATIONS[request.param]
     with ExitStack() as stack:
-        for setting in EVERYWHERE + settings:
+        for setting in EVERYWHERE + lowered:
             stack.enter_context(mock.patch.object(*setting))
         yield family, kind
 
 
-def test_the_optimum_and_its_tree_are_those_of_the_definitions(relaxed):
-    for seed in range(10):
-        instance = relaxed[0](random.Random(seed), 7)
-        best = ep.optimal(instance)
-        assert best.value == plain.optimal(instance) == plain.evaluate(instance, best.policy).value
+@settings(max_examples=settings().max_examples // 4)
+@given(rng=randoms)
+def test_the_optimum_and_its_tree_are_those_of_the_definitions(relaxed, rng):
+    instance = relaxed[0](rng, 7)
+    best = ep.optimal(instance)
+    assert best.value == plain.optimal(instance) == plain.evaluate(instance, best.policy).value
+
+
+@pytest.mark.parametrize("flaw", ["two seats", "a third row", "unequal sizes"])
+def test_stars_are_not_taken_where_they_do_not_fit(flaw):
+    edges = dict(enumerate(combinations(range(5), 2)))
+    inner, outer = [ep.Matching(edges)], [ep.Matching(edges, 3)]
+
+    def fit():
+        space = Space([str(e) for e in edges], inner, outer)
+        (root,) = space.components(space.start)
+        return stars.are_stars(root, space.bundles_of(root))
+
+    assert fit()
+    if flaw == "two seats":
+        inner = [ep.Matching(edges, capacities={0: 2})]
+    else:
+        ids = [0, 4, 9] if flaw == "a third row" else [e for e in edges if 0 in edges[e]]
+        outer.append(ep.Knapsack({e: 1 + (flaw == "unequal sizes" and e % 2) for e in ids}, 2))
+    assert not fit()
 
 
 def test_every_bound_is_true_and_some_refute_a_state(relaxed):
     family, kind = relaxed
-    refuted = 0
-    for seed in range(25):
-        instance = family(random.Random(seed), 10)
+    refuted = []
+
+    @settings(max_examples=settings().max_examples // 2)
+    @given(randoms)
+    def holds(rng):
+        instance = family(rng, 10)
         pruned = search.Search(instance, instance.elements)
         with mock.patch.object(search, "_PRUNED_FROM", 99):
             whole = search.Search(instance, instance.elements)
@@ -97,8 +124,10 @@ def test_every_bound_is_true_and_some_refute_a_state(relaxed):
                         map(whole.value, whole.space.after(state, e)),
                     )
                     assert bound * both >= hit * (whole.weight[e] + won) + miss * lost
-                refuted += state not in pruned.values
-    assert refuted > 100
+                refuted.append(state not in pruned.values)
+
+    holds()
+    assert sum(refuted) > 100
 
 
 def test_a_search_goes_on_after_a_limit(relaxed):
