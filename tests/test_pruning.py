@@ -30,7 +30,8 @@ def elements(rng, size):
 def market(rng, size):
     edges = dict(enumerate(rng.sample(list(combinations(range(size // 2 + 2), 2)), size)))
     patience = {v: rng.choice([1, 2, 2, 3]) for ends in edges.values() for v in ends}
-    return ep.Instance(elements(rng, size), [ep.Matching(edges)], [ep.Matching(edges, capacities=patience)])
+    inner = [ep.Matching(edges)] * (rng.random() < 0.8)
+    return ep.Instance(elements(rng, size), inner, [ep.Matching(edges, capacities=patience)])
 
 
 def two_rows(rng, size):
