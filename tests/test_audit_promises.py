@@ -1,5 +1,6 @@
 """`confirmed` rests neither on the solvers' independence tests nor on a user's word."""
 
+import copy
 import pickle
 from fractions import Fraction as F
 from itertools import combinations
@@ -100,3 +101,30 @@ def test_the_twin_of_an_auctions_copies(original, hide):
 def test_an_audited_instance_can_be_pickled():
     instance = padded(ep.Linear({"a": [1], "b": [3]}, 5), idle=0)
     assert plain.optimal(instance) == plain.optimal(pickle.loads(pickle.dumps(instance))) == 5
+
+
+def test_a_copy_of_a_constraint_is_judged_by_its_own_test():
+    class Seats(ep.Constraint):
+        seats = 1
+
+        def is_independent(self, ids):
+            return len(ids) <= self.seats
+
+    elements, one = [ep.Element(e, 1) for e in "ab"], Seats()
+    assert audit(ep.Instance(elements, [one]), {"optimal": {"value": "1"}}).verdict == "confirmed"
+    two = copy.copy(one)
+    two.seats = 2
+    assert audit(ep.Instance(elements, [two]), {"optimal": {"value": "1"}}).verdict == "false"
+
+
+@pytest.mark.parametrize(
+    ("kind", "argument"),
+    [(ep.Uniform, 3), (ep.Explicit, [list("abc")]), (ep.Graphic, {e: (e, 0) for e in "abc"})],
+)
+def test_a_subclass_that_changes_the_test_of_a_kind_is_solved_by_that_test(kind, argument):
+    class NotBoth(kind):
+        def is_independent(self, ids):
+            return super().is_independent(ids) and not {"a", "b"} <= ids
+
+    instance = ep.Instance([ep.Element(e, 1) for e in "abc"], [NotBoth(argument)])
+    assert (ep.optimal(instance).value, ep.optimal(instance.after({"c": False})).value) == (2, 1)

@@ -64,3 +64,8 @@ def test_a_result_can_be_extended_as_a_frozen_dataclass():
 
     timed = Timed(Fraction(1), ep.OrderPolicy(["a"]), seconds=2)
     assert replace(timed, seconds=3).policy == ep.OrderPolicy(["a"])
+
+
+def test_a_rounding_equals_one_built_from_its_released_fields():
+    own = ep.rounding(ep.Instance([ep.Element("a", "1/2")], [ep.Uniform(1)]))
+    assert own == ep.Rounding(own.policy, own.b, own.c_in, own.c_out, own.guarantee, own.value)

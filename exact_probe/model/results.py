@@ -219,8 +219,8 @@ class PointPlan(_Result):
     """
 
     policy: RoundingPolicy | RandomOrderPolicy | OrderPolicy | OnlineRoundingPolicy
-    y: Mapping[str, Fraction] = field(default_factory=dict, kw_only=True, repr=False)
-    guarantee_of: Literal["lp", "y"] = field(default="lp", kw_only=True, repr=False)
+    y: Mapping[str, Fraction] = field(default_factory=dict, kw_only=True, repr=False, compare=False)
+    guarantee_of: Literal["lp", "y"] = field(default="lp", kw_only=True, repr=False, compare=False)
     depends_on_version = True
 
     def json_body(self) -> Json:

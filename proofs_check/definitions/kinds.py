@@ -69,7 +69,7 @@ class Kind:
         return entries
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(None), ()  # a pickled constraint leaves its twin behind
+        return type(None), ()  # a pickled system leaves its twins behind
 
 
 class UsersOwn(Kind):
@@ -112,10 +112,17 @@ class Contraction(Kind):
 
 def twin_of(constraint: Constraint) -> Kind:
     """Returns the constraint's twin. A kind with a file form and no twin raises NotApplicable."""
-    twin: Kind | None = vars(constraint).get("_plain_twin")
-    if twin is None:
-        twin = vars(constraint)["_plain_twin"] = _build(constraint)
-    return twin
+    if type(constraint) is ParallelCopies:
+        return Copies(constraint)
+    if type(constraint) is Minor:
+        return Contraction(constraint)
+    # A user's class may borrow a kind's name, or inherit from a kind and change its test.
+    built_in = KINDS.get(constraint.kind)
+    if built_in is None or type(constraint).is_independent is not built_in.is_independent:
+        return UsersOwn(constraint)
+    if constraint.kind not in _declared():
+        raise NotApplicable(f'the kind "{constraint.kind}" has no twin in proofs_check.definitions')
+    return _declared()[constraint.kind](constraint.to_json())
 
 
 def is_independent(system: System, ids: Iterable[str]) -> bool:
@@ -133,21 +140,11 @@ class PlainSystem(System):
 def _allowed(system: System, ids: Iterable[str]) -> bool:
     subset = frozenset(map(label, ids))
     system.require_known(subset)
-    return all(twin_of(each).allows(subset) for each in system)
-
-
-def _build(constraint: Constraint) -> Kind:
-    if type(constraint) is ParallelCopies:
-        return Copies(constraint)
-    if type(constraint) is Minor:
-        return Contraction(constraint)
-    # A user's class may borrow a kind's name, or inherit from a kind and change its test.
-    built_in = KINDS.get(constraint.kind)
-    if built_in is None or type(constraint).is_independent is not built_in.is_independent:
-        return UsersOwn(constraint)
-    if constraint.kind not in _declared():
-        raise NotApplicable(f'the kind "{constraint.kind}" has no twin in proofs_check.definitions')
-    return _declared()[constraint.kind](constraint.to_json())
+    # Kept with the system, which is frozen. A user may copy a constraint, or change it for the next instance.
+    twins = vars(system).get("_plain_twins")
+    if twins is None or None in twins:
+        twins = vars(system)["_plain_twins"] = [*map(twin_of, system)]
+    return all(each.allows(subset) for each in twins)
 
 
 @cache

@@ -31,7 +31,16 @@ KINDS: dict[str, type[Builtin]] = {
 
 
 def as_constraint(value: object) -> Constraint:
-    """Returns a constraint as it is, or builds one from its file form."""
+    """Returns a constraint as it is, or builds one from its file form.
+
+    A subclass that changes the test of a built-in kind is known by that test alone, since the kind's rows,
+    circuits and file form no longer describe it.
+    """
+    parent = KINDS.get(value.kind) if isinstance(value, Builtin) else None
+    if parent and isinstance(value, parent) and type(value).is_independent is not parent.is_independent:
+        return Custom(
+            value.is_independent, value.elements, is_matroid=vars(type(value)).get("is_matroid", False)
+        )
     if isinstance(value, Constraint):
         return value
     kind = KINDS[kind_of(value, KINDS)]
