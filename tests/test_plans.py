@@ -23,6 +23,7 @@ from exact_probe.algorithms.plans.bracket import Bracket
 from exact_probe.algorithms.plans.incidence import Incidence
 from exact_probe.algorithms.plans.pieces import follow_list
 from exact_probe.algorithms.plans.planner import Planner
+from exact_probe.algorithms.plans.split import Splitter
 from exact_probe.base.rationals import to_fmpq
 from exact_probe.cli.solve import _first_probes
 from exact_probe.model.results import policy_to_follow
@@ -104,6 +105,22 @@ def test_each_block_finds_its_optimum(instance, count):
     ):
         value = sum((chance * p[e] * w[e] for e, chance in block.best_policy(p, w).items()), fmpq(0))
         assert value == to_fmpq(plain.optimal(same))
+
+
+def test_the_first_split_is_as_good_as_the_lp():
+    instance = kidney(24, Random(2), max_cycle=3)
+    relaxation = ep.lp(instance)
+    splitter = Splitter(Incidence(instance), relaxation.dual.rows)
+    assert splitter.proof().bound <= relaxation.value * (1 + Fraction(1, 10**6))
+
+
+def test_a_large_patience_is_annealed_but_a_long_shortlist_is_not():
+    edges = dict(enumerate(combinations(range(10), 2)))
+    market = ep.Instance([ep.Element(e, "1/9") for e in edges], [ep.Matching(edges)], [ep.Matching(edges, 7)])
+    assert [annealing.can_anneal(Incidence(each)) for each in (market, hiring(40, Random(1)))] == [
+        True,
+        False,
+    ]
 
 
 def test_a_list_is_followed_through_a_component_that_splits_again():

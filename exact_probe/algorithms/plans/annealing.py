@@ -18,7 +18,7 @@ from .incidence import Incidence
 # Elements with their new times in the order, where None takes one out.
 _Change: TypeAlias = list[tuple[int, float | None]]
 
-_LARGEST_CAPACITY = 6
+_LARGEST_CAPACITY = 6  # a larger one is taken for this, which only misleads the search a little
 _DRAWS = 2048, 16384  # outcomes at the start and at the end: their noise cools with the temperature
 _REDRAW_AFTER = 400  # moves, so that the order cannot fit itself to one set of outcomes
 # As shares of what an element of the order earns on average:
@@ -32,8 +32,9 @@ class _Piece(NamedTuple):
 
 
 def can_anneal(incidence: Incidence) -> bool:
-    """Returns whether every rule is a row that counts up to a small capacity."""
-    plain = all(row.counts and row.capacity <= _LARGEST_CAPACITY for row in incidence.rows)
+    """Returns whether every rule is a row that counts, up to a small capacity or beside a row that does."""
+    small = {frozenset(row.sizes) for row in incidence.rows if row.capacity <= _LARGEST_CAPACITY}
+    plain = all(row.counts and frozenset(row.sizes) in small for row in incidence.rows)
     return plain and not incidence.rowless and not incidence.instance.has_deadlines
 
 
@@ -47,7 +48,7 @@ class Annealer:
         self.counters: list[list[tuple[int, bool, range]]] = [[] for _ in incidence.elements]
         self.counter_count = 0
         for row in checked(incidence.rows):
-            own = range(self.counter_count, self.counter_count + row.capacity - 1)
+            own = range(self.counter_count, self.counter_count + min(row.capacity, _LARGEST_CAPACITY) - 1)
             self.counter_count = own.stop
             vertex = vertices.setdefault(frozenset(row.sizes), len(vertices))
             for e in row.sizes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, partial
 from itertools import zip_longest
@@ -12,6 +13,7 @@ from typing import TypeAlias
 
 from ...base.limits import limit, seconds_left
 from ...base.rationals import to_fraction, total
+from ...errors import LimitReached
 from ...model.policies import OrderPolicy, Policy, SequencePolicy
 from ...model.results import Relaxation
 from ..quick_bounds import greedy_set
@@ -27,6 +29,7 @@ _Key: TypeAlias = Callable[[int], tuple[float, ...]]
 # For each run of the annealer: moves for each element, the size of a piece, and that of its endgame.
 _ANNEALING = [(0, 8, 0), (25, 22, 7), (80, 30, 8), (150, 38, 9), (250, 46, 10), (350, 54, 11), (500, 62, 11)]
 _RESTARTS = 3
+_SPLITTING = 80, 12_000  # the most rounds and pivots of one step, so that the lower bound gets its turns
 _NEIGHBOURHOODS = [6, 6, 8, 8, 10, 10, 11]  # their sizes, in turn
 _MOST_STATES = 150_000  # of one list
 
@@ -41,6 +44,7 @@ class Narrowing:
         self.cuts = natural.dual.rows if natural and natural.dual else ()
         self.y = [float(natural.y[e.id]) if natural else 1.0 for e in incidence.elements]
         self.splitter = Splitter(incidence, self.cuts)
+        self._proven = inf  # the splitter's bound at its last proof
 
     def steps(self) -> Iterator[Step]:
         """Yields the steps on the two bounds in turn."""
@@ -61,9 +65,12 @@ class Narrowing:
     def _split(self, size: int) -> None:
         if size:
             self.splitter.add_neighbourhoods(size, self.random)
-        self.splitter.improve(80)
+        with suppress(LimitReached), limit(0.75 * seconds_left()):
+            self.splitter.improve(*_SPLITTING)
         self.y = self.splitter.y if any(self.splitter.y) else self.y
-        self.bracket.offer_proof(self.splitter.proof())
+        if self.splitter.bound < self._proven * (1 - 1e-9):  # an exact proof can take seconds
+            self.bracket.offer_proof(self.splitter.proof())
+            self._proven = self.splitter.bound
 
     def _lower_steps(self) -> Iterator[Step]:
         yield from self._annealing_steps(_ANNEALING)

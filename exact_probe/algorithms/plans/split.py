@@ -6,7 +6,8 @@ that block's policies. Column generation solves it in floats. Any split at all g
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from math import ceil, inf
@@ -47,7 +48,7 @@ class _Prices(NamedTuple):
 class Splitter:
     """Improves a split. `y` is the point of its LP, which also shows where good policies lie."""
 
-    def __init__(self, incidence: Incidence, cuts: Iterable[DualRow]) -> None:
+    def __init__(self, incidence: Incidence, cuts: Sequence[DualRow]) -> None:
         """`cuts` are the natural LP's priced rows, among which are those of constraints that list none."""
         self.incidence = incidence
         self.y = [0.0] * len(incidence.elements)
@@ -66,16 +67,15 @@ class Splitter:
         for block in covered:
             for e in block.elements:
                 self.blocks_of[e].append(block)
-        shares = [gain / max(len(own), 1) for gain, own in zip(incidence.gain, self.blocks_of, strict=True)]
-        evenly = {block: [shares[e] for e in block.elements] for block in covered}
-        self.best, self.bound = _Prices([0.0] * len(self.inequalities), evenly), inf
+        self.best, self.bound = self._first_prices(covered, cuts), inf
         self.worth: dict[Block, float] = {}
+        # The LP, the first row of each block, and the columns that were added to it.
+        self._master: tuple[highspy.Highs, dict[Block, int], set[Hashable]] | None = None
 
-    def improve(self, rounds: int) -> None:
-        """Lowers the bound by this many rounds of column generation, or until it has `converged`."""
-        highs, first_row = self._program()
-        tried, seen = self.best, set()
-        self.converged = False
+    def improve(self, rounds: int, pivots: int) -> None:
+        """Lowers the bound for at most these rounds and pivots of the LP, or until it has `converged`."""
+        highs, first_row, seen = self._master = self._master or (*self._program(), set())
+        tried, self.converged = self.best, False
         for _ in range(rounds):
             bound, columns = self._priced(tried)
             if bound < self.bound:
@@ -94,7 +94,8 @@ class Splitter:
             self.y = list(solution.col_value[: len(self.y)])
             self.worth = {block: duals[row] for block, row in first_row.items()}
             self.converged = self.bound <= -highs.getObjectiveValue() * (1 + _TOLERANCE)
-            if self.converged:
+            pivots -= highs.getInfo().simplex_iteration_count
+            if self.converged or pivots < 0:
                 break
             keep = _SMOOTHING if new else 0
             tried = _Prices(
@@ -107,6 +108,7 @@ class Splitter:
 
     def add_neighbourhoods(self, size: int, random: Random) -> None:
         """Adds blocks of `size` elements where the point is fractional, in place of those of no use."""
+        self._master = None
         for block in [
             block for block in self.columns if block.seats is None and self.worth.get(block, 0) < _NIL
         ]:
@@ -145,6 +147,41 @@ class Splitter:
             e.id: to_fraction(rest) for e, rest in zip(incidence.elements, unpaid, strict=True) if rest > 0
         }
         return Split(Dual(tuple(rows), own), tuple(blocks))
+
+    def _first_prices(self, covered: Mapping[Block, list[int]], cuts: Sequence[DualRow]) -> _Prices:
+        """Returns a split that is as good as the natural LP's dual, from which far fewer rounds are needed.
+
+        The rows keep their prices. The blocks share the rest of each w·p as their own rows did.
+        """
+        incidence = self.incidence
+
+        def key(side: str, constraint: int | None, ids: Iterable[str]) -> Hashable:
+            return side, constraint, frozenset(incidence.position.keys() & ids)
+
+        # What each row charges for its largest entry or its bound, in floats and over the unit of weight.
+        charge: dict[Hashable, float] = defaultdict(float)
+        for cut in checked(cuts):
+            whole = min(
+                cut.price * max([cut.bound, *cut.coefficients.values()]) / incidence.unit, Fraction(_GRID)
+            )
+            charge[key(cut.side, cut.constraint, cut.coefficients)] = float(whole)
+        rows = [charge[key(row.side, row.constraint, row.coefficients)] for row, *_ in self.inequalities]
+        unpaid = list(incidence.gain)
+        for each, price in zip(checked(self.inequalities), rows, strict=True):
+            for e, load in each.loads.items():
+                unpaid[e] -= price * load
+        shares = {block: dict.fromkeys(block.elements, _NIL) for block in covered}
+        for block, indices in checked(covered.items()):
+            for side, constraint, (sizes, _), _, capacity in (incidence.rows[n] for n in indices):
+                price = charge[key(side, constraint, sizes)] / capacity
+                for e in block.elements:
+                    shares[block][e] += price * (incidence.p[e] if side == "inner" else 1)
+        totals = [sum(shares[block][e] for block in own) for e, own in enumerate(checked(self.blocks_of))]
+        paid = {
+            block: [max(unpaid[e], 0) * share / totals[e] for e, share in own.items()]
+            for block, own in shares.items()
+        }
+        return _Prices(rows, paid)
 
     def _inequality(self, row: DualRow) -> _Inequality:
         position, p = self.incidence.position, self.incidence.p
