@@ -66,3 +66,11 @@ def test_doubts_and_refusals(table, code, message):
 def test_a_table_of_matches_is_not_split_at_the_spaces_in_its_headings():
     done = call("import", "candidates", EXAMPLES / "dates.csv", "--seats", 1)
     assert done.returncode == 2 and 'use "exact-probe import edges"' in done.stderr
+
+
+def test_a_bare_number_among_percentages_gets_a_note():
+    done = call(
+        "import", "candidates", "-", "--seats", 1, stdin="name,chance,score\nAna,0.5,85%\nBo,0.5,90\n"
+    )
+    assert [e["w"] for e in json.loads(done.stdout)["elements"]] == ["17/20", "90"]
+    assert "line 3: read as it stands" in notes(done)[0]

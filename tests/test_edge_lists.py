@@ -168,3 +168,11 @@ def test_parallel_edges_are_separate_chances():
 def test_python_refusals(matches, options, message):
     with pytest.raises(ep.InputError, match=message):
         matching_market(matches, **options)
+
+
+def test_a_dimacs_graph_is_refused_with_a_way_that_works():
+    edges = "e 1 2\ne 2 3\n"
+    done = call("import", "edges", "-", "--p", "0.5", stdin=f"c a path\np edge 3 2\n{edges}")
+    assert done.returncode == 2 and "--u 2 --v 3" in done.stderr
+    done = call("import", "edges", "-", "--p", "0.5", "--u", 2, "--v", 3, stdin=edges)
+    assert [e["id"] for e in json.loads(done.stdout)["elements"]] == ["1-2", "2-3"]

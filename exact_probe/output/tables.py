@@ -90,7 +90,8 @@ def plan_words(result: Optimal | Unfinished) -> str:
         return f"this plan earns {with_decimal(result.value)}, the best possible"
     lower = result.lower or Fraction(0)
     share = decimal(100 * lower / (result.upper or 1), 3, "ROUND_FLOOR")
-    return f"this plan earns {decimal(lower, 4, 'ROUND_FLOOR')}, at least {share}% of the best possible"
+    digits = max(4, len(str(min(int(lower), 10**11))))  # a whole number needs no exponent
+    return f"this plan earns {decimal(lower, digits, 'ROUND_FLOOR')}, at least {share}% of the best possible"
 
 
 def evaluation_table(evaluation: Evaluation) -> TextTable:

@@ -67,6 +67,8 @@ def variations(instance: Instance, what: str, values: list[Fraction]) -> Iterato
     if name == "elements" and isinstance(position, str):
         position = instance.ids.index(instance.element(position).id)
     lists: dict[str, list[Any]] = {key: list(getattr(instance, key)) for key in _LISTS}
+    if name == "outer" and not instance.outer:
+        raise InputError("there is no outer constraint; an import makes one from --patience or --offers")
     member = _entry(lists[name], position)
     if isinstance(member, Matching):
         _require_effect(member, path)

@@ -22,7 +22,7 @@ from ..markets.matches import (
     with_default,
 )
 from ..markets.readings import Reading, direction_matters, on_both_sides
-from ..summary import assumed, counted, quoted, was_read
+from ..summary import assumed, counted, left_out, quoted, was_read
 from .headers import Column, bare, chosen_headings, with_flags
 from .matrices import looks_like_matrix, market_entries, spreadsheet_entries
 from .numerals import MISSING
@@ -59,6 +59,7 @@ _ONE_SET = re.compile(r"(.*)[1a] \1[2b]|\w \w")
 _SAYS_DIRECTED = re.compile(r"^[#%].*\b(?:directed|asym)\b", re.IGNORECASE | re.MULTILINE)
 _SAYS_UNDIRECTED = re.compile(r"^[#%].*\bundirected\b", re.IGNORECASE | re.MULTILINE)
 _SAYS_TWO_SIDES = re.compile(r"^[#%].*\bbip(?:artite)?\b", re.IGNORECASE | re.MULTILINE)
+_DIMACS = re.compile(r"^p +[a-z]+ +\d+ +\d+ *$\n^[ce] ", re.MULTILINE)
 
 
 def read_edges(
@@ -121,7 +122,10 @@ def read_edges(
                 f"the people down and across are taken to differ, though both have {quoted(shared)}; {fix}"
             )
         everyone = people_of(matches)
-        table.note_unused(table.found.values())
+        if matrix and source.format is not MATRIX_MARKET and 2 not in table.found.values():
+            left_out("the cells only say who may match (--w 3 takes them as weights)")
+        else:
+            table.note_unused(table.found.values())
         table.note_names(people_of(rows))
         if roster:
             _note_strangers(roster, everyone, default)
@@ -144,6 +148,10 @@ def _flag(option: str) -> str:
 
 def _list(source: Source, wanted: Mapping[str, Column], decimal: str | None, header: bool | None) -> Table:
     """Returns the table with a row for each match. A matrix must not pass for one."""
+    if _DIMACS.search(source.text):
+        raise InputError(
+            'this is a DIMACS graph; keep only the lines that start with "e", and give --u 2 --v 3'
+        )
     try:
         table = Table.of_list(source, wanted, decimal, header)
         if table.numbered and header is None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeVar
@@ -220,6 +221,12 @@ class Table:
         unit = self._unit(column, cells)
         self._require_one_currency(column, cells)
         self._require_unsplit(column)
+        if not unit and any("%" in cell for cell in cells):
+            pairs = zip(self.rows, cells, strict=True)
+            bare = [row for row, cell in pairs if re.fullmatch(r"[1-9][\d.,]*", cell)]
+            self.note(
+                f"read as it stands, though other cells under {shown(self.header.cells[column])} have %", bare
+            )
         values: dict[str, T] = {}
         for row, cell in zip(self.rows, cells, strict=True):
             check()
