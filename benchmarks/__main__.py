@@ -55,11 +55,11 @@ class Files:
         if seed:
             ep.save(FAMILIES[family](int(size), Random(name)), path)
         elif family == "pool" and (pool := next(self.data.rglob(f"00036-{int(size):08}.wmd"), None)):
-            ep.save(read_kidney(pool, patience=2), path)
+            ep.save(read_kidney(pool, patience=2, max_cycle=2), path)
         elif family == "triples" and (pool := next(self.data.rglob(f"00036-{int(size):08}.wmd"), None)):
             ep.save(read_kidney(pool, patience=2, max_cycle=3), path)
         elif family == "uk" and (pool := next(self.data.rglob(f"{name}.v1.json"), None)):
-            ep.save(read_kidney(pool, patience=2, p_arc="7/10"), path)
+            ep.save(read_kidney(pool, patience=2, max_cycle=2, p_arc="7/10"), path)
         else:
             return next((found for home in (HERE, self.data) for found in home.rglob(f"{name}.json")), None)
         return path
