@@ -52,15 +52,11 @@ class Narrowing:
             yield from filter(None, pair)
 
     def _upper_steps(self) -> Iterator[Step]:
-        bounds = [inf, inf]
         for size in (0, *_NEIGHBOURHOODS):
             yield partial(self._split, size)
             for _ in range(5):
                 if not self.splitter.converged:
                     yield partial(self._split, 0)
-            bounds.append(self.splitter.bound)
-            if bounds[-1] >= bounds[-4:][0] * 0.9998:
-                return  # three sizes in a row have hardly helped
 
     def _split(self, size: int) -> None:
         if size:
