@@ -159,23 +159,21 @@ class Instance(Problem):
     def _require_some_order(self, probed: Iterable[str], kept: Iterable[str]) -> None:
         """Builds an order from its end. Any probe that may be last will do, as the rest are only freer."""
         left, active = self.by_deadline(probed), set(kept)
+
+        def why_not_last(e: str) -> str | None:
+            before = [f for f in left if f != e]
+            return self.why_forbidden(before, [f for f in before if f in active], e)
+
         while left:
-            refusal = None
-            for e in checked(reversed(left)):
-                before = [f for f in left if f != e]
-                if not (why := self.why_forbidden(before, [f for f in before if f in active], e)):
-                    left = before
-                    break
-                refusal = refusal or (e, before, why)
-            else:
+            last = next((e for e in checked(reversed(left)) if not why_not_last(e)), None)
+            if last is None:
                 # The one that is due last shows the cause. Another might merely be too late in that place.
-                assert refusal
-                e, before, why = refusal
+                *before, e = left
                 others = ", ".join([*map(shown, before[:8]), *["…"][: len(before) > 8]])
                 where = f"after {others}" if before else "first"
-                raise InputError(
-                    f"no order of these answers keeps the rules; {shown(e)} cannot come {where}: {why}"
-                )
+                cause = f"{shown(e)} cannot come {where}: {why_not_last(e)}"
+                raise InputError(f"no order of these answers keeps the rules; {cause}")
+            left.remove(last)
 
     def why_forbidden(self, probed: Collection[str], kept: Collection[str], e: str) -> str | None:
         """Returns why `e` may not be probed after these probes, of which `kept` were active, or else None."""
