@@ -225,7 +225,8 @@ def test_forgeries_are_false(name):
     assert forged(guarantee=F(honest["guarantee"]) + F(1, 1000)) == {"guarantee"}
     for other in (ep.TreePolicy([("0-1", None, None)]), ep.RandomOrderPolicy(), ep.OrderPolicy(["0-4"])):
         false = forged(policy=other.to_json(), value=ep.evaluate(instance, other).value)
-        assert false & {"algorithm", "policy"}
+        own = {"random_order": "random_order", "online_rounding": "order", "iterative_rounding": "tree"}[name]
+        assert ("algorithm" if other.kind == own else "policy") in false
     assert false_claims(instance, {name: {"status": "not_applicable"}}) == {"status"}
     assert false_claims(instance, {name: {"status": "limit", "lower": 100}}) == {"lower"}
     if name != "iterative_rounding":
